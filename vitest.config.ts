@@ -1,0 +1,23 @@
+import { defaultExclude, defineConfig } from 'vitest/config';
+
+const project = (name: string, include: string, exclude: string[], timeout: number) => ({
+  test: {
+    name,
+    include: [include],
+    exclude: [...defaultExclude, '.cache/**', ...exclude],
+    setupFiles: ['./vitest.setup.ts'],
+    testTimeout: timeout,
+    hookTimeout: 600_000, // The first run may have to fetch a server.
+    server: { deps: { external: [/\/dist\//] } }, // Other packages are tested as built.
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('main', '**/*.test.ts', ['tests/samba/**', 'tests/release/**'], 60_000),
+      project('samba', 'tests/samba/*.test.ts', [], 60_000),
+      project('release', 'tests/release/*.test.ts', [], 900_000),
+    ],
+  },
+});
