@@ -1,0 +1,47 @@
+import { isOid } from '@ldapurl/text';
+import { fail } from './error.js';
+import { escapeDnValue, formatDn } from './format.js';
+import { parseDn } from './parse.js';
+import type { Dn } from './types.js';
+
+/** Whether the text so far ends inside a value: after an `=`, with no separator since. */
+function endsInValue(text: string): boolean {
+  const bare = text.replace(/\\.|"(?:\\.|[^"\\])*"?/gs, '');
+  return bare.lastIndexOf('=') > Math.max(bare.lastIndexOf(','), bare.lastIndexOf('+'), bare.lastIndexOf(';'));
+}
+
+/**
+ * Builds a DN from a template. After `=`, a string, number or bytes become exactly one value. Elsewhere a `Dn` is
+ * spliced in, and a string must be an attribute name. Backslashes in the template are DN escapes.
+ *
+ * @example
+ * const people = dn`ou=People,dc=example,dc=com`;
+ * formatDn(dn`cn=${'Lee, Ann'},${people}`); // 'cn=Lee\\, Ann,ou=People,dc=example,dc=com'
+ */
+export function dn(
+  template: { readonly raw: readonly string[] },
+  ...values: readonly (string | number | Uint8Array | Dn)[]
+): Dn {
+  let text = template.raw[0] ?? '';
+  values.forEach((value, index) => {
+    let after = template.raw[index + 1] ?? '';
+    if (endsInValue(text)) {
+      text += escapeDnValue(typeof value === 'number' ? String(value) : (value as string | Uint8Array));
+    } else if (Array.isArray(value)) {
+      text += formatDn(value);
+      // The root has no RDNs, so it takes one of the commas beside it away.
+      if (value.length === 0 && /^\s*,/.test(after)) after = after.slice(after.indexOf(',') + 1);
+      else if (value.length === 0) text = text.trimEnd().replace(/,$/, '');
+    } else if (typeof value === 'string' && isOid(value)) {
+      text += value;
+    } else {
+      fail(
+        'invalid-argument',
+        'Text is only a value in a DN template; use parseDn to splice in a whole DN',
+        text.length,
+      );
+    }
+    text += after;
+  });
+  return parseDn(text);
+}
