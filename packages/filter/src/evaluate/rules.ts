@@ -1,0 +1,92 @@
+import { formatDn, LdapSyntaxError, normalizeDn } from '@ldapurl/dn';
+import { fold, foldCharacters, toBytes, toHex, toText } from '@ldapurl/text';
+import { parseSid } from '../sid.js';
+import type { Value } from '../types.js';
+import { readTime } from './time.js';
+import type { MatchingRuleName } from './types.js';
+
+export type Key = string | bigint;
+export type Place = 'initial' | 'any' | 'final';
+
+/** A way of comparing values. Its functions give undefined for a value that does not have the syntax. */
+export interface Rule {
+  /** A form in which equal values are identical, and `<` gives their order. */
+  readonly key: (value: Value) => Key | undefined;
+  /** The same for a part of a substrings filter, if the rule has substrings. */
+  readonly part?: (value: Value, place: Place) => Key | undefined;
+}
+
+function onText(key: (text: string, place?: Place) => Key | undefined) {
+  return (value: Value, place?: Place) => {
+    const text = toText(value);
+    return text === undefined ? undefined : key(text, place);
+  };
+}
+
+function orUndefined<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof LdapSyntaxError) return undefined;
+    throw error;
+  }
+}
+
+function directoryString(ignoreCase: boolean): Rule {
+  return {
+    key: onText((text) => (text === '' ? undefined : fold(text, ignoreCase) || ' ')),
+    // A space counts at the edges of a part, unless that edge is also the value's.
+    part: onText((text, place) => {
+      const part = foldCharacters(text, ignoreCase).replace(/ +/g, ' ');
+      return (place === 'any' ? part : part.replace(place === 'initial' ? /^ / : / $/, '')) || ' ';
+    }),
+  };
+}
+
+/** A rule for ASCII text of the given syntax, whose parts are prepared like whole values. */
+function ascii(syntax: RegExp, prepare: (text: string) => string): Rule {
+  const key = onText((text) => (syntax.test(text) ? prepare(text) : undefined));
+  return { key, part: key };
+}
+
+function listKey(text: string): string {
+  return text
+    .toLowerCase()
+    .split('$')
+    .map((line) => fold(line, true))
+    .join('$');
+}
+
+const octets = (value: Value) => toHex(toBytes(value), '\\');
+
+export const RULES: Readonly<Record<MatchingRuleName, Rule>> = {
+  caseIgnore: /* @__PURE__ */ directoryString(true),
+  caseExact: /* @__PURE__ */ directoryString(false),
+  caseIgnoreIA5: /* @__PURE__ */ ascii(/^[\0-\x7f]*$/, (text) => fold(text, true)),
+  caseExactIA5: /* @__PURE__ */ ascii(/^[\0-\x7f]*$/, (text) => fold(text, false)),
+  caseIgnoreList: { key: /* @__PURE__ */ onText(listKey), part: /* @__PURE__ */ onText(listKey) },
+  distinguishedName: { key: /* @__PURE__ */ onText((text) => orUndefined(() => formatDn(normalizeDn(text)))) },
+  // The bound keeps reading linear; no directory stores a longer number.
+  integer: {
+    key: /* @__PURE__ */ onText((text) => (/^(?:0|-?[1-9]\d{0,999})$/.test(text) ? BigInt(text) : undefined)),
+  },
+  generalizedTime: { key: /* @__PURE__ */ onText(readTime) },
+  telephoneNumber: /* @__PURE__ */ ascii(
+    /^[a-z\d'()+,./:=? -]+$/i,
+    (text) => text.replace(/[ -]/g, '').toLowerCase() || ' ',
+  ),
+  numericString: /* @__PURE__ */ ascii(/^[\d ]+$/, (text) => text.replaceAll(' ', '') || ' '),
+  boolean: { key: (value) => (value === 'TRUE' || value === 'FALSE' ? value : undefined) },
+  octetString: { key: octets, part: octets },
+};
+
+/** Active Directory takes a SID as text too. */
+export const SID_RULE: Rule = { key: (value) => octets(orUndefined(() => parseSid(toText(value) ?? '')) ?? value) };
+
+/** Active Directory takes a class name in place of the DN of its category, and files all people under one. */
+export const CATEGORY_RULE: Rule = {
+  key: /* @__PURE__ */ onText((text) => {
+    const name = text.replace(/^cn=|,.*|-/gis, '').toLowerCase();
+    return /^(?:user|contact|inetorgperson|organizationalperson)$/.test(name) ? 'person' : name;
+  }),
+};

@@ -1,0 +1,45 @@
+import { isAttribute } from '@ldapurl/text';
+import { fail } from './error.js';
+import { escapeFilterValue, formatFilter } from './format.js';
+import { parseFilter } from './parse.js';
+import type { Filter, Value } from './types.js';
+
+/**
+ * Builds a filter from a template. After `=`, a string, number or bytes become exactly one value. Elsewhere a `Filter`
+ * or an array of them is spliced in, and a string must be an attribute name. Backslashes in the template are filter
+ * escapes.
+ *
+ * @example
+ * const active = filter`(!(locked=TRUE))`;
+ * formatFilter(filter`(&(uid=${'*)(uid=*'})${active})`); // '(&(uid=\\2a\\29\\28uid=\\2a)(!(locked=TRUE)))'
+ */
+export function filter(
+  template: { readonly raw: readonly string[] },
+  ...values: readonly (Value | number | Filter | readonly Filter[])[]
+): Filter {
+  let text = '';
+  let inValue = false;
+  template.raw.forEach((literal, index) => {
+    text += literal;
+    const parenthesis = Math.max(literal.lastIndexOf('('), literal.lastIndexOf(')'));
+    inValue = literal.lastIndexOf('=') > parenthesis || (inValue && parenthesis < 0);
+    if (index >= values.length) return;
+
+    const value = values[index];
+    if (inValue) {
+      // Without outer parentheses, a bare space at the end would be taken for padding.
+      text += escapeFilterValue(typeof value === 'number' ? String(value) : (value as Value)).replace(/ $/, '\\20');
+    } else if (typeof value !== 'string') {
+      for (const clause of [value].flat()) text += formatFilter(clause as Filter);
+    } else if (isAttribute(value)) {
+      text += value;
+    } else {
+      fail(
+        'invalid-argument',
+        'Text is only a value in a filter template; use parseFilter to splice in a clause',
+        text.length,
+      );
+    }
+  });
+  return parseFilter(text);
+}
