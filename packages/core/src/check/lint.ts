@@ -1,0 +1,65 @@
+import { EXTENSION_NAMES, hasName, isBuiltInName } from '@ldapurl/text';
+import { decode } from '../percent.js';
+import { scopeOf } from '../read/fields.js';
+import type { LdapUrl } from '../types.js';
+import type { Finding } from './types.js';
+
+const ENCODED_TWICE = /%(?:2[0-35689c]|3[a-f]|5c|7c)|%[c-e][\da-f]%[89ab][\da-f]/i;
+
+function decodeAgain(text: string): string | undefined {
+  try {
+    return decode(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Finds what is valid, but probably not what was meant. */
+export function* lint(url: LdapUrl): Generator<Finding> {
+  const { scheme, port, attributes = [], scope, filter = '' } = url;
+  if (
+    (scheme === 'ldap' && (port === 636 || port === 3269)) ||
+    (scheme === 'ldaps' && (port === 389 || port === 3268))
+  ) {
+    const usual = scheme === 'ldap' ? 'ldaps' : 'ldap';
+    const message = `Port ${port} is normally for ${usual}://, so the connection will probably fail`;
+    const change = scheme === 'ldap' ? { scheme: 'ldaps' as const } : { port: port === 389 ? 636 : 3269 };
+    yield { code: 'port-mismatch', part: 'server', message, change };
+  }
+
+  const meant = attributes.length === 1 && !scope ? scopeOf(attributes[0] as string) : undefined;
+  if (meant) {
+    const message = `This asks for an attribute named "${attributes[0]}"; as a scope it needs another "?" before it`;
+    yield { code: 'scope-as-attribute', part: 'attributes', message, change: { attributes: undefined, scope: meant } };
+  }
+
+  const first = /^\(([\w.-]+)=/.exec(filter)?.[1];
+  if (first && isBuiltInName(first)) {
+    yield {
+      code: 'extension-as-filter',
+      part: 'filter',
+      message: `This is read as a filter; the extension ${first} needs another "?" before it`,
+    };
+  }
+
+  for (const part of ['dn', 'filter'] as const) {
+    const text = url[part] ?? '';
+    if (!ENCODED_TWICE.test(text)) continue;
+    const again = decodeAgain(text);
+    const message = 'This looks percent-encoded twice: "%2520" gives the text "%20", not a space';
+    yield { code: 'double-encoding', part, message, change: again === undefined ? undefined : { [part]: again } };
+  }
+}
+
+/** A bare comma in a bind name makes each further RDN an extension of its own. */
+export function* lintBindName({ extensions = [] }: LdapUrl): Generator<Finding> {
+  const item = extensions.findIndex(({ type }) => hasName(EXTENSION_NAMES.bindName, type));
+  const name = extensions[item];
+  let end = item + 1;
+  while (/^(?:dc|ou|o|c|cn|l|st|uid)$/i.test(extensions[end]?.type ?? '') && extensions[end]?.value) end++;
+  if (!name || end === item + 1) return;
+  const value = [name.value, ...extensions.slice(item + 1, end).map((rdn) => `${rdn.type}=${rdn.value}`)].join(',');
+  const change = { extensions: extensions.toSpliced(item, end - item, { ...name, value }) };
+  const message = 'The bind name ends at the first ","; a comma inside it is written "%2C"';
+  yield { code: 'split-bind-name', part: 'extensions', item, message, change };
+}

@@ -1,0 +1,53 @@
+import type { ParseOptions } from '@ldapurl/dn';
+import type { UrlErrorCode } from '../error.js';
+import type { Part } from '../read/url.js';
+import type { KnownExtension, LdapUrl, Span } from '../types.js';
+
+export type Consumer = 'rfc' | 'apache' | 'openshift' | 'postgres' | 'x509' | 'memberurl';
+
+export type DiagnosticCode =
+  | UrlErrorCode
+  | 'filter-without-scope'
+  | 'scope-as-attribute'
+  | 'extension-as-filter'
+  | 'port-mismatch'
+  | 'double-encoding'
+  | 'password-in-url'
+  | 'duplicate-extension'
+  | 'split-bind-name'
+  | 'unknown-critical-extension'
+  | 'invalid-extension-value'
+  | 'consumer-scheme'
+  | 'consumer-host'
+  | 'consumer-dn'
+  | 'consumer-attributes'
+  | 'consumer-scope'
+  | 'consumer-filter'
+  | 'consumer-extensions';
+
+export interface Diagnostic extends Span {
+  readonly severity: 'error' | 'warning';
+  readonly code: DiagnosticCode;
+  readonly message: string;
+  /** The whole mended URL, with its secrets hidden. */
+  readonly suggestion?: string;
+}
+
+export interface CheckOptions extends ParseOptions {
+  /** The program that will read the URL. The default is `rfc`. */
+  readonly as?: Consumer;
+  /** Plugins, whose names then count as implemented and whose `parse` judges their values. */
+  readonly extensions?: readonly KnownExtension[];
+}
+
+/** What a rule finds in a URL that parses. */
+export interface Finding {
+  readonly severity?: 'error';
+  readonly code: DiagnosticCode;
+  readonly message: string;
+  readonly part: Part;
+  /** Which of the extensions is meant. */
+  readonly item?: number;
+  /** The fields to change so as to get what was probably meant. */
+  readonly change?: Partial<LdapUrl>;
+}

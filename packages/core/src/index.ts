@@ -1,0 +1,16 @@
+export { LdapSyntaxError, type ParseOptions, type Scope } from '@ldapurl/dn';
+export { check } from './check/check.js';
+export { mend } from './check/mend.js';
+export type { CheckOptions, Consumer, Diagnostic, DiagnosticCode } from './check/types.js';
+export { type CompleteUrl, withDefaults } from './defaults.js';
+export { describe } from './describe.js';
+export type { UrlErrorCode } from './error.js';
+export { format } from './format.js';
+export { parseList } from './list.js';
+export { equals, normalize } from './normalize.js';
+export { locateParts, parse } from './parse.js';
+export { redact } from './redact.js';
+export { applyReferral } from './referral.js';
+export { compileUrl, selects } from './selects.js';
+export { ldapUrl } from './tag.js';
+export type { KnownExtension, LdapUrl, UrlExtension } from './types.js';

@@ -1,0 +1,99 @@
+import type { LdapSyntaxError } from '@ldapurl/dn';
+import { MAX_TEXT_LENGTH, TOO_LONG } from '@ldapurl/text';
+import { fail, moved, type Tolerate, type UrlErrorCode } from '../error.js';
+import type { Draft, LdapUrl } from '../types.js';
+import { readAttributes, readDn, readExtensions, readFilter, readScope } from './fields.js';
+import { findSeparators } from './separators.js';
+import { readAuthority, readScheme, SEVERAL_URLS } from './server.js';
+import { unwrap } from './unwrap.js';
+
+/** The parts after the scheme, in their order (RFC 4516 §2). */
+export const PARTS = ['server', 'dn', 'attributes', 'scope', 'filter', 'extensions'] as const;
+export type Part = (typeof PARTS)[number];
+const READERS = [readAuthority, readDn, readAttributes, readScope, readFilter, readExtensions];
+
+/** What `strict` and `check` add to the one grammar. Offsets are in the text as it was typed. */
+export interface Listener {
+  readonly tolerate?: Tolerate;
+  /** Takes a part's error, so that reading goes on with the next part. */
+  readonly recover?: (error: LdapSyntaxError<UrlErrorCode>) => void;
+  readonly found?: (part: Part, offset: number, length: number) => void;
+}
+
+/** RFC 4516 §2.1, but "#" too, which would start a fragment. */
+const UNENCODED = /[^\w.~!$&'()*+,;=:@/%[\]-]+/;
+
+export function requireText(input: string): void {
+  if (typeof input !== 'string') fail('invalid-argument', 'A URL must be a string');
+  if (input.length > MAX_TEXT_LENGTH) fail('too-long', TOO_LONG, MAX_TEXT_LENGTH);
+}
+
+function refuseList(input: string): void {
+  if (!input.includes('://', input.indexOf('://') + 3)) return;
+  const [separator] = findSeparators(input);
+  if (separator) fail('url-list', SEVERAL_URLS, separator.offset, separator.length);
+}
+
+/** Reads one part for a listener, who hears of the forms it tolerates unless the part has an error as well. */
+function readAloud(url: Draft, index: number, raw: string, tolerate: Tolerate): void {
+  READERS[index]?.(url, raw, tolerate);
+  const bare = UNENCODED.exec(raw);
+  if (bare)
+    tolerate('unencoded-character', 'This character must be percent-encoded in a URL', bare.index, bare[0].length);
+}
+
+function placed(tolerate: Tolerate, origin: (offset: number) => number, start: number): Tolerate {
+  return (code, message, offset, length) => {
+    const from = origin(start + offset);
+    tolerate(code, message, from, origin(start + offset + length) - from);
+  };
+}
+
+function shifted(error: unknown, origin: (offset: number) => number, start: number) {
+  return moved(error, (offset) => origin(start + offset));
+}
+
+export function readUrl(input: string, listener?: Listener): LdapUrl {
+  requireText(input);
+  refuseList(input);
+  const tolerate = listener?.tolerate;
+  const { text, origin } = unwrap(input, tolerate);
+  let url: Draft;
+  try {
+    url = { scheme: readScheme(text) };
+  } catch (error) {
+    throw moved(error, origin);
+  }
+
+  let start = url.scheme.length + 3;
+  for (let index = 0; start <= text.length; index++) {
+    let end = text.indexOf('?', start);
+    if (end < 0) end = text.length;
+    const slash = index === 0 ? text.indexOf('/', start) : -1;
+    if (slash >= 0 && slash < end) end = slash;
+
+    try {
+      if (index === PARTS.length)
+        fail('too-many-fields', 'A URL has at most four "?"; one inside a field is written "%3F"', -1);
+      if (end > start) {
+        listener?.found?.(PARTS[index] as Part, origin(start), origin(end - 1) + 1 - origin(start));
+        const raw = text.slice(start, end);
+        if (tolerate) readAloud(url, index, raw, placed(tolerate, origin, start));
+        else READERS[index]?.(url, raw);
+      } else if (index === PARTS.length - 1) {
+        tolerate?.('empty-extensions', 'A fourth "?" must be followed by an extension', origin(start - 1), 1);
+      }
+    } catch (thrown) {
+      const error = shifted(thrown, origin, start);
+      if (!listener?.recover || index === PARTS.length) throw error;
+      listener.recover(error);
+    }
+
+    if (index === 0 && end !== slash && end < text.length) {
+      tolerate?.('missing-slash', 'A "/" must stand between the host and the first "?"', origin(end), 1);
+      index++;
+    }
+    start = end + 1;
+  }
+  return url;
+}

@@ -1,0 +1,67 @@
+import { EXTENSION_NAMES, HIDDEN, toBytes, toHex } from '@ldapurl/text';
+import type { KnownExtension } from './types.js';
+
+// All of this is lexical, because a URL that does not parse is the likeliest one to be printed.
+
+/** What follows a host or port in a URL that has no password before its host. */
+const AFTER_SERVER = String.raw`(?:[\s,>]*$|[\s,]+ldap[si]?$|/(?:[^=@?]*=|\?|$))`;
+const PORT = /* @__PURE__ */ new RegExp(String.raw`^\d*(?:\?|${AFTER_SERVER}|(?: [\w.:-]+)+${AFTER_SERVER})`, 'i');
+const BEFORE_HOST = /* @__PURE__ */ new RegExp(String.raw`@[\w.:[\]-]*${AFTER_SERVER}`, 'i');
+
+/** Where `user:password@` has its password, in text that starts at the authority. */
+export function findPassword(text: string): [start: number, end: number] | undefined {
+  const start = /^[^:/?[]*:/.exec(text)?.[0].length;
+  if (start === undefined) return undefined;
+  const rest = text.slice(start);
+  if (!rest.includes('@') || PORT.test(rest)) return undefined;
+  const sign = rest.search(BEFORE_HOST);
+  return [start, start + (sign < 0 ? rest.lastIndexOf('@') : sign)];
+}
+
+function hideBeforeHost(text: string): string {
+  const found = findPassword(text);
+  return found ? text.slice(0, found[0]) + HIDDEN + text.slice(found[1]) : text;
+}
+
+/** A pattern for a name in any case, with any character percent-encoded, and wrapped anywhere. */
+function spellings(name: string): string {
+  const escaped = (character: string) => toHex(toBytes(character), '%');
+  const either = (c: string) =>
+    `(?:${c.replace(/\W/, '\\$&')}|${escaped(c.toLowerCase())}|${escaped(c.toUpperCase())})`;
+  return [...name].map(either).join('\\s*');
+}
+
+/** A value ends at the next extension or URL. A bare comma before anything else is taken as part of the secret. */
+const VALUE_END = /,[\s!]*(?:[a-z][\w-]*|\d+(?:\.\d+)+)(?:[=,]|$)|[\s,]<?ldap[si]?:\/\//gi;
+
+function hideExtensions(text: string, names: readonly string[]): string {
+  const lead = String.raw`(?:^|[?,&;/]|%2c|%3f|%26)(?:[\s!]|%2[01])*`;
+  const start = new RegExp(String.raw`${lead}(?:${names.map(spellings).join('|')})(?:\s|%20)*(?:=|%3d)`, 'gi');
+  const end = /^\s*</.test(text) && text.trimEnd().endsWith('>') ? text.lastIndexOf('>') : text.length;
+  let result = '';
+  let run = 0;
+  while (start.test(text)) {
+    VALUE_END.lastIndex = start.lastIndex;
+    result += text.slice(run, start.lastIndex) + HIDDEN;
+    run = start.lastIndex = VALUE_END.exec(text)?.index ?? Math.max(end, start.lastIndex);
+  }
+  return result + text.slice(run);
+}
+
+/**
+ * Hides the secrets in a URL or a list of them, valid or not: a password before the host, the values of `x-bindpw`
+ * and `password`, and those of the given extensions that are marked `secret`.
+ *
+ * @example
+ * redact('ldap://h/????bindname=cn=a,x-bindpw=hunter2'); // 'ldap://h/????bindname=cn=a,x-bindpw=***'
+ */
+export function redact(text: string, options?: { readonly extensions?: readonly KnownExtension[] }): string {
+  const secret = options?.extensions?.flatMap(({ names, secret }) => (secret ? names : [])) ?? [];
+  const hidden = hideExtensions(text, [...EXTENSION_NAMES.password, ...secret]);
+  return hidden.includes('@')
+    ? hidden
+        .split(/(:\/\/|(?<=^ldap[si]?):\/?)/i)
+        .map(hideBeforeHost)
+        .join('')
+    : hidden;
+}

@@ -1,0 +1,98 @@
+import { type Dn, dn, formatDn } from '@ldapurl/dn';
+import { type Filter, filter, formatFilter } from '@ldapurl/filter';
+import { fail } from './error.js';
+import { encodeField, format, formatHost } from './format.js';
+import { parse, toUrl } from './parse.js';
+import { decode, encode, IN_NAME } from './percent.js';
+import type { LdapUrl } from './types.js';
+
+type Hole = string | number | Uint8Array | Dn | Filter | readonly Filter[] | readonly string[] | LdapUrl;
+
+/** One part of a template: its literal pieces, and the values between them. */
+interface Field {
+  readonly raw: string[];
+  readonly values: Hole[];
+}
+
+/** Cuts the template at its own "/" and "?", so that no value can move a boundary. */
+function cut(literals: readonly string[], values: readonly Hole[]): Field[] {
+  let field: Field = { raw: [], values: [] };
+  const fields = [field];
+  literals.forEach((literal, index) => {
+    let start = 0;
+    for (const { 0: mark, index: at } of literal.matchAll(/:\/\/|[/?]/g)) {
+      if (mark === '://' || (mark === '/' && fields.length > 1)) continue;
+      field.raw.push(literal.slice(start, at));
+      if (mark === '?' && fields.length === 1) fields.push({ raw: [''], values: [] });
+      field = { raw: [], values: [] };
+      fields.push(field);
+      start = at + 1;
+    }
+    field.raw.push(literal.slice(start));
+    if (index < values.length) field.values.push(values[index] as Hole);
+  });
+  return fields;
+}
+
+function plain(value: Hole): string {
+  if (typeof value !== 'string' && typeof value !== 'number') {
+    fail('invalid-argument', 'Outside the DN and the filter, a URL template takes text or numbers');
+  }
+  return String(value);
+}
+
+function join({ raw, values }: Field, write: (value: Hole, before: string) => string): string {
+  return values.reduce<string>((text, value, i) => text + write(value, text) + raw[i + 1], raw[0] ?? '');
+}
+
+function writeServer(value: Hole, before: string): string {
+  if (before === '' && !/^ldap[si]?$/i.test(String(value))) {
+    const { scheme, host, port, ...rest } = toUrl(value as LdapUrl | string);
+    if (Object.keys(rest).length > 0) fail('invalid-argument', 'A URL at the start of a template names only a server');
+    return format({ scheme, host, port });
+  }
+  if (before.endsWith('[')) return formatHost('ldap', plain(value)).replace(/^\[|\]$/g, '');
+  return /^ldaps?:\/\/$/i.test(before) ? formatHost('ldap', plain(value)) : encode(plain(value), IN_NAME);
+}
+
+const writeWord = (value: Hole) => encode(plain(value), IN_NAME);
+const writeWords = (value: Hole) => (Array.isArray(value) ? value.map(writeWord).join(',') : writeWord(value));
+
+function writeIdentifier(value: Hole): string {
+  if (Array.isArray(value)) return encodeField(formatDn(value));
+  return /^[\w-]+$/.test(plain(value))
+    ? plain(value)
+    : fail('invalid-argument', 'A GUID or SID is letters, digits and hyphens');
+}
+
+function writeField(field: Field, index: number): string {
+  if (field.values.length === 0) return field.raw.join('');
+  const template = () => ({ raw: field.raw.map((literal) => decode(literal)) });
+  switch (index) {
+    case 0:
+      return join(field, writeServer);
+    case 1:
+      if (/^(?:<|%3c)/i.test(field.raw[0] as string)) return join(field, writeIdentifier);
+      return encodeField(formatDn(dn(template(), ...(field.values as Dn[]))));
+    case 2:
+      return join(field, writeWords);
+    case 4:
+      return encodeField(formatFilter(filter(template(), ...(field.values as Filter[]))));
+    default:
+      return join(field, writeWord);
+  }
+}
+
+/**
+ * Builds a URL from a template. A value is escaped for the DN or filter that it stands in, as the `dn` and `filter`
+ * tags do, and then for the URL, so it can never reach another field. A template may start with a server's URL.
+ *
+ * @example
+ * format(ldapUrl`ldap://h/ou=${'R&D, West'},o=x??sub?(uid=${'*'})`);
+ * // 'ldap://h/ou=R&D%5C,%20West,o=x??sub?(uid=%5C2a)'
+ */
+export function ldapUrl(template: { readonly raw: readonly string[] }, ...values: readonly Hole[]): LdapUrl {
+  const literals = template.raw.map((literal) => literal.replace(/\s+/g, (gap) => (/[\r\n]/.test(gap) ? '' : gap)));
+  const [server, ...fields] = cut(literals, values).map(writeField);
+  return parse(`${server}/${fields.join('?')}`);
+}
