@@ -26,3 +26,6 @@ export function hasName(names: readonly string[], type: string): boolean {
 export function isBuiltInName(type: string): boolean {
   return Object.values(EXTENSION_NAMES).some((names) => hasName(names, type));
 }
+
+/** RFC 3296 §3 */
+export const MANAGE_DSA_IT = '2.16.840.1.113730.3.4.2';

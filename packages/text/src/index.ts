@@ -5,5 +5,7 @@ export * from './extension-names.js';
 export * from './fold.js';
 export * from './hex.js';
 export * from './limits.js';
+export * from './messages.js';
 export * from './names.js';
+export * from './text-file.js';
 export * from './utf8.js';

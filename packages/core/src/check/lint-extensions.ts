@@ -1,4 +1,4 @@
-import { EXTENSION_NAMES, hasName, isBuiltInName } from '@ldapurl/text';
+import { EXTENSION_NAMES, hasName, isBuiltInName, messageOf } from '@ldapurl/text';
 import type { KnownExtension, LdapUrl, UrlExtension } from '../types.js';
 import type { Finding } from './types.js';
 
@@ -8,11 +8,7 @@ function whyInvalid(plugin: KnownExtension, { type, value, critical }: UrlExtens
     return undefined;
   } catch (error) {
     // A plugin's message may quote the value.
-    return plugin.secret
-      ? 'the reason is hidden with the secret'
-      : error instanceof Error
-        ? error.message
-        : String(error);
+    return plugin.secret ? 'the reason is hidden with the secret' : messageOf(error);
   }
 }
 

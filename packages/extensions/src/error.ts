@@ -1,0 +1,19 @@
+export type ExtensionErrorCode =
+  'invalid-plugin' | 'duplicate-plugin-name' | 'unsupported-critical-extension' | 'critical-extension-failed';
+
+/**
+ * A plugin that cannot be loaded, or a URL that its critical extension stops.
+ *
+ * @example
+ * await testExtension(plugin, 'ldap://h/????!x-first=many').catch((error) => error.code); // 'critical-extension-failed'
+ */
+export class ExtensionError extends Error {
+  override readonly name = 'ExtensionError';
+
+  constructor(
+    readonly code: ExtensionErrorCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}

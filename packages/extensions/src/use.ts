@@ -1,0 +1,55 @@
+import type { LdapUrl, UrlExtension } from '@ldapurl/core';
+import { hasName, messageOf, withoutSecrets } from '@ldapurl/text';
+import { ExtensionError } from './error.js';
+import type { Extension, ExtensionContext, ExtensionWarning } from './types.js';
+
+export function findPlugin(plugins: readonly Extension[], { type }: UrlExtension): Extension | undefined {
+  return plugins.find(({ names }) => hasName(names, type));
+}
+
+export function contextOf({ type, critical }: UrlExtension): ExtensionContext {
+  return { name: type.toLowerCase(), critical };
+}
+
+export function readValue(plugin: Extension, extension: UrlExtension): unknown {
+  return plugin.parse ? plugin.parse(extension.value, contextOf(extension)) : extension.value;
+}
+
+export function secretsOf(url: LdapUrl, plugins: readonly Extension[]): string[] {
+  return (url.extensions ?? []).flatMap((each) =>
+    each.value && findPlugin(plugins, each)?.secret ? [each.value] : [],
+  );
+}
+
+/** Section 5 of the draft: a failure stops the URL if the extension is critical, and is a warning if not. */
+export function failed(
+  { type, critical }: UrlExtension,
+  plugin: Extension,
+  error: unknown,
+  secrets: readonly string[],
+): ExtensionWarning {
+  // A plugin may have quoted its secret in any form, or a part of it.
+  const why = plugin.secret ? 'the reason is hidden with its secret' : withoutSecrets(messageOf(error), secrets);
+  if (critical) throw new ExtensionError('critical-extension-failed', `The critical extension ${type} failed: ${why}`);
+  return { code: 'extension-ignored', message: `The extension ${type} was ignored: ${why}` };
+}
+
+/**
+ * Says what one extension of a URL does, or why it does nothing.
+ *
+ * @example
+ * explainExtension({ type: 'sss', value: '-sn', critical: false }, withBuiltIns());
+ * // 'Have the server sort by sn (descending)'
+ */
+export function explainExtension(extension: UrlExtension, plugins: readonly Extension[]): string {
+  const plugin = findPlugin(plugins, extension);
+  const effect = extension.critical ? 'the URL is refused' : 'it is ignored';
+  if (!plugin) return `Not supported, so ${effect}`;
+  if (plugin.secret) return plugin.description;
+  try {
+    const value = readValue(plugin, extension);
+    return String(plugin.explain?.(value, contextOf(extension)) ?? plugin.description);
+  } catch (error) {
+    return `Not valid, so ${effect}: ${messageOf(error)}`;
+  }
+}
