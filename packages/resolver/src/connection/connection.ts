@@ -1,0 +1,187 @@
+import type { Socket } from 'node:net';
+import { messageOf, withoutSecrets } from '@ldapurl/text';
+import { AbandonRequest, UnbindRequest } from 'ldapts';
+import type { Cancellation } from '../cancellation.js';
+import { ResolveError } from '../error.js';
+import { EntryDecoder } from './entry-decoder.js';
+import { Framer } from './framer.js';
+import { Done } from './reader.js';
+import { decodeMessage, type Expected, type FinalResult, Reply } from './reply.js';
+import type { Message } from './requests.js';
+
+/** Past this many unread bytes the socket is paused, so that TCP holds the server back. */
+const HIGH_WATER = 256 * 1024;
+
+interface Limits {
+  readonly maxMessageSize: number;
+  readonly idleTimeoutMs: number;
+}
+
+/** A session with a server, which runs one operation at a time and decodes its responses as they arrive. */
+export class Connection {
+  /** The address and port that were dialled, which tell two names of one server apart from two servers. */
+  readonly address: string;
+  tls = false;
+  /** Why the server declined a StartTLS that was only tried. */
+  declinedTls: string | undefined;
+  /** The password that was sent, to be kept out of whatever the server says. */
+  secret: string | undefined;
+  /** Whether it has served an operation before, and so may have been dropped unnoticed since. */
+  reused = false;
+
+  #socket: Socket;
+  readonly #framer: Framer;
+  #lastId = 0;
+  #expected: Expected | undefined;
+  #reply = new Reply();
+  #unread = 0;
+  #received = 0;
+  #failure: Error | undefined;
+  /** Set while `read` waits. */
+  #wake: (() => void) | undefined;
+  #idleTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    socket: Socket,
+    readonly server: string,
+    private readonly limits: Limits,
+  ) {
+    const entries = new EntryDecoder(server);
+    this.#framer = new Framer(limits.maxMessageSize, (bytes, start, end) =>
+      decodeMessage(bytes, start, end, this.#expected, this.#reply, entries),
+    );
+    this.address = socket.remoteAddress ? `${socket.remoteAddress}:${socket.remotePort}` : server;
+    this.#socket = socket;
+    this.attach(socket);
+  }
+
+  /** Whether it can take a request: it is open, and no operation is under way. */
+  get isReady(): boolean {
+    return !this.#failure && (!this.#expected || this.#reply.result !== undefined) && !this.#framer.isMidMessage;
+  }
+
+  get isAwaited(): boolean {
+    return this.#wake !== undefined;
+  }
+
+  /** Whether the server has ever begun to answer the current operation. */
+  get hasAnswered(): boolean {
+    return this.#received > 0;
+  }
+
+  attach(socket: Socket): void {
+    this.#socket = socket;
+    // Only the timer of a pending read keeps the process alive.
+    socket.unref().on('data', this.#onData).on('error', this.#onEnd).on('close', this.#onEnd);
+  }
+
+  /** Hands the socket over for a TLS handshake. */
+  detach(): Socket {
+    return this.#socket.off('data', this.#onData).off('close', this.#onEnd);
+  }
+
+  send(message: Message, done: Done): void {
+    message.messageId = ++this.#lastId;
+    const bytes = message.write();
+    this.#expected = { id: message.messageId, done };
+    this.#reply = new Reply();
+    this.#received = this.#unread = 0;
+    if (!this.#failure) this.#socket.resume().write(bytes);
+  }
+
+  /** What has arrived, as soon as anything has. Whatever came before a fault is delivered before the fault is. */
+  read(cancellation: Cancellation): Promise<Reply> {
+    return new Promise((resolve, reject) => {
+      const settle = () => {
+        clearTimeout(this.#idleTimer);
+        this.#wake = this.#idleTimer = cancellation.onCancel = undefined;
+        if (cancellation.reason || this.#reply.isEmpty) reject(cancellation.reason ?? this.#failure);
+        else resolve(this.#take());
+      };
+      if (cancellation.reason || this.#failure || !this.#reply.isEmpty) return settle();
+      this.#wake = cancellation.onCancel = settle;
+      this.#idleTimer = setTimeout(this.#onIdle, this.limits.idleTimeoutMs);
+    });
+  }
+
+  /** Runs an operation that has one response. */
+  async exchange(message: Message, done: Done, cancellation: Cancellation): Promise<FinalResult> {
+    this.send(message, done);
+    return (await this.read(cancellation)).result as FinalResult;
+  }
+
+  /** Abandons any search that is under way, and ends the session without waiting for the server. */
+  close(reason: Error = new ResolveError('closed', 'The connection was closed')): void {
+    if (!this.#failure) {
+      const searching = this.#expected?.done === Done.Search && !this.#reply.result;
+      const abandon = searching
+        ? [new AbandonRequest({ messageId: ++this.#lastId, abandonId: this.#expected?.id })]
+        : [];
+      const farewell = [...abandon, new UnbindRequest({ messageId: ++this.#lastId })];
+      this.#socket.write(Buffer.concat(farewell.map((message) => message.write())));
+    }
+    this.#reply = new Reply();
+    this.destroy(reason);
+  }
+
+  /** Ends the session without sending another byte. */
+  destroy(reason: Error): void {
+    this.#failure ??= reason;
+    this.#socket.destroy();
+    this.#wake?.();
+  }
+
+  #take(): Reply {
+    const reply = this.#reply;
+    this.#reply = new Reply();
+    if (reply.result) this.#expected = undefined;
+    if (this.#unread > HIGH_WATER) this.#socket.resume();
+    this.#unread = 0;
+    return reply;
+  }
+
+  #fail(error: ResolveError): void {
+    const clean = (text: string) => withoutSecrets(text, [this.secret]);
+    const details = {
+      ...error,
+      server: this.server,
+      serverMessage: error.serverMessage && clean(error.serverMessage),
+      cause: error.cause,
+    };
+    this.destroy(new ResolveError(error.code, `${this.server}: ${clean(error.message)}`, details));
+  }
+
+  readonly #onData = (chunk: Buffer): void => {
+    this.#received += chunk.length;
+    this.#unread += chunk.length;
+    try {
+      this.#framer.push(chunk);
+    } catch (error) {
+      this.#fail(error instanceof ResolveError ? error : new ResolveError('protocol-error', messageOf(error)));
+    }
+    if (this.#reply.isEmpty) this.#idleTimer?.refresh();
+    else if (this.#wake) this.#wake();
+    else if (this.#unread > HIGH_WATER) this.#socket.pause();
+  };
+
+  readonly #onEnd = (cause: unknown): void => {
+    if (this.#failure) return;
+    const why =
+      cause instanceof Error
+        ? { text: `broke (${(cause as NodeJS.ErrnoException).code ?? cause.message})`, cause }
+        : { text: 'was closed' };
+    this.#fail(
+      new ResolveError('connection-lost', `the connection ${why.text} before the answer was complete`, why as object),
+    );
+  };
+
+  readonly #onIdle = (): void => {
+    const [received, timer] = [this.#received, this.#idleTimer];
+    // If this process was busy, the answer may be waiting in the socket. Timers run before sockets are polled.
+    setImmediate(() => {
+      if (this.#received !== received || this.#idleTimer !== timer) return;
+      const message = `no answer for ${this.limits.idleTimeoutMs / 1000} s`;
+      this.#fail(new ResolveError('idle-timeout', message, { rule: 'idleTimeoutMs' }));
+    });
+  };
+}

@@ -1,0 +1,138 @@
+import { X509Certificate } from 'node:crypto';
+import dns from 'node:dns';
+import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import tls from 'node:tls';
+import { messageOf } from '@ldapurl/text';
+import type { Cancellation } from '../cancellation.js';
+import { asBuffer } from '../entry.js';
+import { ResolveError } from '../error.js';
+import type { Rules } from '../policy/compile.js';
+import type { AddressCheck } from '../policy/hosts.js';
+import type { Credentials } from '../policy/types.js';
+import type { Server } from '../server.js';
+
+const REASONS: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'nothing is listening there',
+  ENOTFOUND: 'the name is not in DNS',
+  EAI_AGAIN: 'DNS did not answer',
+  EHOSTUNREACH: 'there is no route to the host',
+  ENETUNREACH: 'there is no route to the network',
+  ENOENT: 'there is no such socket',
+  EACCES: 'permission is denied',
+};
+
+/** Waits for a socket to be ready, and destroys it if it will not be. */
+async function ready(
+  socket: Socket,
+  event: string,
+  server: Server,
+  rules: Rules,
+  cancellation: Cancellation,
+): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const pending = new Promise((resolve, reject) => {
+    const message = `${server.name}: no ${event === 'connect' ? 'connection' : 'TLS handshake'} within ${rules.connectTimeoutMs / 1000} s`;
+    timer = setTimeout(
+      () => reject(new ResolveError('connect-timeout', message, { server: server.name, rule: 'connectTimeoutMs' })),
+      rules.connectTimeoutMs,
+    );
+    socket.once(event, resolve).on('error', reject);
+  });
+  try {
+    await cancellation.race(pending);
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Lets the policy judge the very addresses that are dialled, so that DNS cannot answer one thing to each. */
+function checkedLookup(checkAddress: AddressCheck): LookupFunction {
+  return (host, options, callback) =>
+    dns.lookup(host, { ...options, all: true }, (error, addresses) => {
+      if (error) return callback(error, []);
+      const permitted = addresses.filter(({ address }) => !checkAddress(address));
+      callback(permitted.length > 0 ? null : (checkAddress(addresses[0]?.address ?? '') as Error), permitted);
+    });
+}
+
+export async function dial(
+  server: Server,
+  checkAddress: AddressCheck,
+  rules: Rules,
+  cancellation: Cancellation,
+): Promise<Socket> {
+  const { scheme, host, port, name } = server;
+  const lookup = checkedLookup(checkAddress);
+  const socket =
+    scheme === 'ldapi'
+      ? connect({ path: host })
+      : connect({
+          host,
+          port,
+          lookup,
+          autoSelectFamily: true,
+          noDelay: true,
+          keepAlive: true,
+          keepAliveInitialDelay: 60_000,
+        });
+  try {
+    await ready(socket, 'connect', server, rules, cancellation);
+    return socket;
+  } catch (error) {
+    if (error instanceof ResolveError) throw error;
+    const { code = '' } = error as NodeJS.ErrnoException;
+    const why = REASONS[code] ? `${REASONS[code]} (${code})` : messageOf(error) || code;
+    throw new ResolveError('connect-failed', `Cannot connect to ${name}: ${why}`, { server: name, cause: error });
+  }
+}
+
+function checkIdentity(identity: string, certificate: tls.PeerCertificate): Error | undefined {
+  // Some releases of Node take an IPv6 address for a DNS name.
+  const address = identity.replace(/%.*/, '');
+  if (isIP(address) && new X509Certificate(certificate.raw).checkIP(address)) return undefined;
+  return tls.checkServerIdentity(identity, certificate);
+}
+
+/** Puts TLS over a socket, and checks the certificate against `identity` (RFC 4513 §3.1.3). */
+export async function secure(
+  socket: Socket,
+  server: Server,
+  identity: string,
+  credentials: Credentials | undefined,
+  rules: Rules,
+  cancellation: Cancellation,
+): Promise<tls.TLSSocket> {
+  try {
+    const secured = tls.connect({
+      socket,
+      host: identity,
+      servername: isIP(identity) ? undefined : identity,
+      ca: rules.ca,
+      cert: credentials?.cert && asBuffer(credentials.cert),
+      key: credentials?.key && asBuffer(credentials.key),
+      rejectUnauthorized: true, // Said outright, or an environment variable could turn it off.
+      checkServerIdentity: (_, certificate) => checkIdentity(identity, certificate),
+    });
+    await ready(secured, 'secureConnect', server, rules, cancellation);
+    return secured;
+  } catch (error) {
+    socket.destroy();
+    if (error instanceof ResolveError) throw error;
+    const { code = '', reason = messageOf(error) } = error as { code?: string; reason?: string };
+    const untrusted = /SELF_SIGNED|UNABLE_TO_(?:GET|VERIFY)/.test(code);
+    const notTls = code === 'ECONNRESET' || code === 'ERR_SSL_WRONG_VERSION_NUMBER';
+    const advice = untrusted
+      ? '; to trust a private authority, set ca'
+      : notTls && server.scheme === 'ldaps'
+        ? '; is this port for ldap://?'
+        : '';
+    throw new ResolveError('tls-failed', `TLS with ${server.name} failed: ${reason.trim()}${advice}`, {
+      server: server.name,
+      rule: untrusted ? 'ca' : undefined,
+      cause: error,
+    });
+  }
+}

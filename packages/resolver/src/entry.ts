@@ -1,0 +1,87 @@
+import type { AttributeData, EntryData, Value } from '@ldapurl/filter';
+import { toBytes, toText } from '@ldapurl/text';
+
+/** Attributes whose values can be valid UTF-8 by chance, but are never text. */
+const BINARY = new RegExp(
+  `;binary(?:;|$)|^(?:${[
+    'object(?:guid|sid)|sidhistory|tokengroups\\w*|securityidentifier|ntsecuritydescriptor|logonhours|invocationid',
+    '(?:schemaid|attributesecurity|msexchmailbox|msexcharchive|ms-ds-consistency)guid|msexchmasteraccountsid',
+    '(?:jpeg|thumbnail)?photo|audio|(?:user|ca|usersmime)certificate|userpkcs12|crosscertificatepair',
+    '(?:certificate|authority|delta)revocationlist',
+  ].join('|')})(?:;|$)`,
+  'i',
+);
+
+export function isBinaryAttribute(name: string): boolean {
+  return BINARY.test(name);
+}
+
+function keyOf(name: string): string {
+  return name.toLowerCase().replace(/;binary(?=;|$)/, '');
+}
+
+/** An entry as JSON, with bytes in base64. */
+export interface EntryJson {
+  dn: string;
+  attributes: Record<string, (string | { base64: string })[]>;
+}
+
+/**
+ * An entry, with its attributes in the server's order and spelling. A value is a string if it is UTF-8 text, and
+ * bytes otherwise, so that no byte is lost. Attributes that are known to be binary are always bytes.
+ *
+ * @example
+ * entry.text('CN'); // ['Babs Jensen']
+ * entry.bytes('objectGUID')[0]; // Uint8Array(16)
+ */
+export class Entry implements EntryData {
+  constructor(
+    readonly dn: string,
+    readonly attributes: readonly AttributeData[],
+    /** The server that sent it, as `ldap://host:389`. Undefined for an entry from a file. */
+    readonly server: string | undefined,
+  ) {}
+
+  /** The values of an attribute, or none. Letter case and `;binary` make no difference to the name. */
+  get(name: string): readonly Value[] {
+    const key = keyOf(name);
+    let values: readonly Value[] = [];
+    for (const attribute of this.attributes) {
+      if (attribute.name.length < key.length || keyOf(attribute.name) !== key) continue;
+      values = values.length > 0 ? values.concat(attribute.values) : attribute.values;
+    }
+    return values;
+  }
+
+  /** The values that are UTF-8, as text. */
+  text(name: string): string[] {
+    return this.get(name).flatMap((value) => toText(value) ?? []);
+  }
+
+  /** Every value as bytes. */
+  bytes(name: string): Uint8Array[] {
+    return this.get(name).map(toBytes);
+  }
+
+  toJSON(): EntryJson {
+    const attributes: EntryJson['attributes'] = {};
+    for (const { name, values } of this.attributes) {
+      const own = values.map((value) =>
+        typeof value === 'string' ? value : { base64: asBuffer(value).toString('base64') },
+      );
+      if (name in attributes) {
+        // It came twice, or is a name such as `__proto__`, which assignment would not treat as only a name.
+        const value = Object.hasOwn(attributes, name) ? attributes[name]?.concat(own) : own;
+        Object.defineProperty(attributes, name, { value, enumerable: true, writable: true, configurable: true });
+      } else {
+        attributes[name] = own;
+      }
+    }
+    return { dn: this.dn, attributes };
+  }
+}
+
+/** A view for Node's functions, which copies no bytes. */
+export function asBuffer(value: Value): Buffer {
+  return typeof value === 'string' ? Buffer.from(value) : Buffer.from(value.buffer, value.byteOffset, value.length);
+}

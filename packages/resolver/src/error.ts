@@ -1,0 +1,106 @@
+export type ResolveErrorCode =
+  // The call
+  | 'invalid-argument'
+  | 'invalid-config'
+  | 'no-server'
+  | 'aborted'
+  | 'closed'
+  // Refused
+  | 'host-not-allowed'
+  | 'not-approved'
+  | 'tls-required'
+  | 'plaintext-refused'
+  | 'empty-password'
+  | 'referral-not-followed'
+  | 'referral-refused'
+  | 'unsupported-critical-extension'
+  | 'critical-extension-failed'
+  // The connection
+  | 'discovery-failed'
+  | 'connect-failed'
+  | 'connect-timeout'
+  | 'tls-failed'
+  | 'starttls-declined'
+  | 'bind-failed'
+  | 'connection-lost'
+  | 'disconnected'
+  | 'idle-timeout'
+  | 'protocol-error'
+  | 'message-too-large'
+  // The answer
+  | 'server-error'
+  | 'size-limit'
+  | 'time-limit'
+  | 'endless-results'
+  | 'invalid-referral'
+  | 'referral-loop'
+  | 'referral-limit'
+  | 'incomplete'
+  // A file
+  | 'invalid-ldif';
+
+export interface ErrorDetails {
+  /** The server, as `ldap://host:389`. */
+  readonly server?: string;
+  /** The server's result code (RFC 4511 §4.1.9), matched DN, message and referral URLs. */
+  readonly resultCode?: number;
+  readonly matchedDn?: string;
+  readonly serverMessage?: string;
+  readonly referrals?: readonly string[];
+  /** The key of the policy that refused. */
+  readonly rule?: string;
+  /** The line of an LDIF file. */
+  readonly line?: number;
+}
+
+const DETAILS = ['server', 'resultCode', 'matchedDn', 'serverMessage', 'referrals', 'rule', 'line'] as const;
+
+/**
+ * Why a URL could not be resolved, or not in full. The code `incomplete` means that the entries which were delivered
+ * are not all; its `cause` says why.
+ *
+ * @example
+ * await resolve('ldap://h/o=nowhere').catch((error) => [error.code, error.resultCode]); // ['server-error', 32]
+ */
+export class ResolveError extends Error implements ErrorDetails {
+  declare readonly server?: string;
+  declare readonly resultCode?: number;
+  declare readonly matchedDn?: string;
+  declare readonly serverMessage?: string;
+  declare readonly referrals?: readonly string[];
+  declare readonly rule?: string;
+  declare readonly line?: number;
+
+  constructor(
+    /** Names the kind of fault, and stays the same between releases. */
+    readonly code: ResolveErrorCode,
+    message: string,
+    details: ErrorDetails & { readonly cause?: unknown } = {},
+  ) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.name = code === 'aborted' ? 'AbortError' : 'ResolveError';
+    for (const key of DETAILS) if (details[key] !== undefined) Object.assign(this, { [key]: details[key] });
+  }
+}
+
+export function hasCode(error: unknown, ...codes: ResolveErrorCode[]): boolean {
+  return error instanceof ResolveError && codes.includes(error.code);
+}
+
+/** Whether the policy said no, as opposed to something going wrong. */
+export function isRefusal(error: unknown): boolean {
+  return hasCode(
+    error,
+    'host-not-allowed',
+    'not-approved',
+    'tls-required',
+    'plaintext-refused',
+    'referral-not-followed',
+    'referral-refused',
+  );
+}
+
+/** The same details under another code. */
+export function wrap(code: ResolveErrorCode, message: string, cause: unknown): ResolveError {
+  return new ResolveError(code, message, { ...(cause instanceof ResolveError && cause), cause });
+}

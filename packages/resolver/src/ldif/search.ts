@@ -1,0 +1,103 @@
+import { compileUrl, type LdapUrl, redact } from '@ldapurl/core';
+import { isWithinScope, parseDn } from '@ldapurl/dn';
+import { type Extension, withBuiltIns } from '@ldapurl/extensions';
+import { compileSelection, type MatchingOptions } from '@ldapurl/filter';
+import { dropNeedlessEscapes } from '@ldapurl/text';
+import { Entry } from '../entry.js';
+import { ResolveError } from '../error.js';
+import { SEARCH_KINDS } from '../options.js';
+import { ResultCode } from '../result.js';
+import { asResolveError } from '../route/extension-failure.js';
+import { readUrls } from '../route/locate.js';
+import { lower, sizeLimitError } from '../search/limits.js';
+import { SearchStream } from '../search/stream.js';
+import { ANY, checkShape } from '../shape.js';
+import type { Search, SearchOptions } from '../types.js';
+import { prepareOffline } from './prepare.js';
+import { type LdifSource, readLdif } from './read.js';
+
+export interface LdifOptions
+  extends Pick<SearchOptions, 'signal' | 'sizeLimit' | 'onWarning'>,
+    Pick<MatchingOptions, 'rules'> {
+  readonly extensions?: readonly Extension[];
+}
+
+/** The URLs of a referral object (RFC 3296 §2), or none for an ordinary entry. */
+function referralsOf(entry: Entry): string[] {
+  if (!entry.attributes.some(({ name }) => name.length === 3 && name.toLowerCase() === 'ref')) return [];
+  return entry.text('objectClass').some((name) => name.toLowerCase() === 'referral') ? entry.text('ref') : [];
+}
+
+/** A slice keeps the whole piece of the file that it was cut from in memory; a slice of a fresh copy does not. */
+const detached = (text: string) => (text.length < 13 ? text : ` ${text}`.slice(1));
+
+async function* run(
+  source: LdifSource,
+  url: LdapUrl | string,
+  options: LdifOptions,
+  stream: SearchStream,
+): AsyncGenerator<readonly Entry[]> {
+  const { signal, sizeLimit: size, onWarning } = SEARCH_KINDS;
+  checkShape(options, { signal, sizeLimit: size, onWarning, rules: ANY, extensions: ANY }, 'the options');
+  const plugins = withBuiltIns(options.extensions);
+  const { request, onEntry } = await stream.cancellation.race(
+    prepareOffline(readUrls(url)[0] as LdapUrl, plugins, stream.warn),
+  );
+  const { dn, scope, filter } = request;
+  const matches = compileUrl({ scheme: 'ldap', dn, scope, filter }, { rules: options.rules, onWarning: stream.warn });
+  const select = compileSelection(request.attributes);
+  const sizeLimit = lower(options.sizeLimit, request.sizeLimit);
+  const base = parseDn(dn);
+  const hide = (urls: string[]) => urls.map((each) => redact(each, { extensions: plugins }));
+  // An export often starts below the base, so any entry under it shows that it exists.
+  let found = base.length === 0 && scope !== 'base';
+  let count = 0;
+
+  for await (const { entries, references } of readLdif(source, stream.cancellation)) {
+    for (const urls of scope === 'base' ? [] : references) stream.references.push({ urls: hide(urls) });
+    const batch: Entry[] = [];
+    for (const entry of entries) {
+      found ||= isWithinScope(dropNeedlessEscapes(entry.dn), base, scope === 'base' ? 'base' : 'sub');
+      const urls = request.controls.length > 0 ? [] : referralsOf(entry);
+      if (urls.length > 0) {
+        const name = dropNeedlessEscapes(entry.dn);
+        const details = { resultCode: ResultCode.Referral, referrals: hide(urls) };
+        if (isWithinScope(base, name))
+          throw new ResolveError(
+            'referral-not-followed',
+            `The file refers to ${details.referrals.join(' or ')}`,
+            details,
+          );
+        if (isWithinScope(name, base, scope)) stream.references.push({ urls: details.referrals });
+      } else if (matches(entry) && (++count <= sizeLimit || !sizeLimit)) {
+        const attributes = select(entry.attributes).map(({ name, values }) => ({
+          name,
+          values: values.map((value) => (typeof value === 'string' ? detached(value) : value)),
+        }));
+        const draft = { dn: detached(entry.dn), attributes };
+        const shown = onEntry ? await onEntry(draft).catch((error) => Promise.reject(asResolveError(error))) : draft;
+        batch.push(new Entry(shown.dn, shown.attributes, undefined));
+        if (onEntry) yield batch.splice(0);
+      }
+    }
+    if (batch.length > 0) yield batch;
+    if (sizeLimit && count > sizeLimit) throw sizeLimitError(sizeLimit);
+  }
+  if (!found)
+    throw new ResolveError(
+      'server-error',
+      `The file has no entry ${dn || 'for the root; give a base DN or the scope sub'}`,
+      { resultCode: ResultCode.NoSuchObject },
+    );
+}
+
+/**
+ * Runs a URL on an LDIF export, as a server that holds it would. The URL's host plays no part. The file is streamed,
+ * so memory stays flat.
+ *
+ * @example
+ * for await (const entry of searchLdif('export.ldif', 'ldap:///o=x??sub?(mail=*)')) console.log(entry.dn);
+ */
+export function searchLdif(source: LdifSource, url: LdapUrl | string, options: LdifOptions = {}): Search {
+  return new SearchStream((stream) => run(source, url, options, stream), options);
+}

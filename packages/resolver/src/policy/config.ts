@@ -1,0 +1,138 @@
+import { readFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { decodeTextFile, messageOf } from '@ldapurl/text';
+import { ResolveError } from '../error.js';
+import { checkShape, FLAG, LIST, oneOf, TEXT, TEXTS } from '../shape.js';
+import type { ResolverOptions } from '../types.js';
+import { compilePolicy, PLAIN_KINDS } from './compile.js';
+import { checkCredentials, pick, serverNameOf } from './credentials.js';
+import type { Credentials, Destination, Policy, ServerCredentials } from './types.js';
+
+const FILE_KINDS = {
+  version: oneOf(1),
+  ...PLAIN_KINDS,
+  caFile: TEXT,
+  credentials: LIST,
+  defaultServer: TEXT,
+  discover: FLAG,
+  dnsServers: TEXTS,
+  plugins: TEXTS,
+};
+const CREDENTIAL_KINDS = {
+  server: TEXT,
+  dn: TEXT,
+  passwordFile: TEXT,
+  passwordEnv: TEXT,
+  mechanism: oneOf('EXTERNAL'),
+  certFile: TEXT,
+  keyFile: TEXT,
+};
+
+type StoredCredentials = Pick<ServerCredentials, 'server' | 'dn' | 'mechanism'> &
+  Partial<Record<'passwordFile' | 'passwordEnv' | 'certFile' | 'keyFile', string>>;
+type Stored = Omit<Policy, 'credentials'> &
+  Pick<ResolverOptions, 'defaultServer' | 'discover' | 'dnsServers'> & {
+    version?: 1;
+    caFile?: string;
+    credentials?: StoredCredentials[];
+    plugins?: string[];
+  };
+
+export interface Config {
+  /** For `createResolver`. */
+  readonly options: ResolverOptions & { readonly policy: Policy };
+  /** The modules that the file names, as it names them. Loading them is left to the caller. */
+  readonly plugins: readonly string[];
+}
+
+async function readText(path: string): Promise<string> {
+  const text = decodeTextFile(await readFile(path));
+  if (text === undefined) throw new Error(`${path} is neither UTF-8 nor UTF-16`);
+  return text;
+}
+
+/**
+ * The password in a file, without a BOM or the line breaks that an editor adds at its end.
+ *
+ * @example
+ * const credentials = { dn: 'cn=app,o=x', password: await readPasswordFile('/run/secrets/ldap') };
+ */
+export async function readPasswordFile(path: string): Promise<string> {
+  const text = await readText(path);
+  return text.slice(0, text.search(/(?<![\r\n])[\r\n]*$/));
+}
+
+function readJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The parser's message quotes the text around the fault, which could be a secret.
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? '' : ` at line ${text.slice(0, Number(position)).split('\n').length}`;
+    throw new Error(`It is not valid JSON${line}`);
+  }
+}
+
+function checkStored(stored: StoredCredentials): StoredCredentials {
+  checkShape(stored, CREDENTIAL_KINDS, '"credentials"');
+  const { server, dn, mechanism, passwordFile, passwordEnv, certFile, keyFile } = stored;
+  if (passwordFile && passwordEnv) throw new Error('Credentials take "passwordFile" or "passwordEnv", not both');
+  if (dn && !passwordFile && !passwordEnv && !mechanism)
+    throw new Error('Credentials with "dn" need "passwordFile" or "passwordEnv"');
+  // The names stand in for what they name.
+  checkCredentials(
+    { dn, mechanism, password: passwordFile ?? passwordEnv, cert: certFile, key: keyFile },
+    '"credentials"',
+  );
+  return { ...stored, server: serverNameOf(server) };
+}
+
+async function readCredentials(stored: StoredCredentials, folder: string): Promise<Credentials> {
+  const { passwordFile, passwordEnv, certFile, keyFile, dn, mechanism } = stored;
+  if (passwordEnv && process.env[passwordEnv] === undefined)
+    throw new Error(`The environment variable ${passwordEnv} is not set`);
+  return {
+    dn,
+    mechanism,
+    password: passwordFile
+      ? await readPasswordFile(resolve(folder, passwordFile))
+      : passwordEnv && process.env[passwordEnv],
+    cert: certFile && (await readText(resolve(folder, certFile))),
+    key: keyFile && (await readText(resolve(folder, keyFile))),
+  };
+}
+
+/**
+ * Reads a policy from a JSON file. Paths in it are relative to the file. A server's password or key is read each time
+ * that server is used, so one that is missing stops no other server, and one that is changed takes effect.
+ *
+ * @example
+ * const { options } = await loadConfig('ldapurl.json');
+ * const resolver = createResolver(options);
+ * @throws {@link ResolveError} with the code `invalid-config`.
+ */
+export async function loadConfig(path: string): Promise<Config> {
+  const folder = resolve(dirname(path));
+  const refuse = (error: unknown): never => {
+    throw new ResolveError('invalid-config', `${path}: ${messageOf(error)}`, { cause: error });
+  };
+  try {
+    const stored = readJson(await readText(path)) as Stored;
+    checkShape(stored, FILE_KINDS, 'the file');
+    const { version: _, caFile, credentials, plugins = [], defaultServer, discover, dnsServers, ...plain } = stored;
+    const held = credentials?.map(checkStored) ?? [];
+    const lookUp = (destination: Destination) => {
+      const found = pick(held, destination);
+      return found && readCredentials(found, folder).catch(refuse);
+    };
+    const policy: Policy = {
+      ...plain,
+      ...(caFile && { ca: await readFile(resolve(folder, caFile)) }),
+      ...(held.length > 0 && { credentials: lookUp }),
+    };
+    compilePolicy(policy);
+    return { options: { policy, defaultServer, discover, dnsServers }, plugins };
+  } catch (error) {
+    return refuse(error);
+  }
+}

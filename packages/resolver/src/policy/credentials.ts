@@ -1,0 +1,71 @@
+import { parse } from '@ldapurl/core';
+import { dnEquals } from '@ldapurl/dn';
+import { ResolveError } from '../error.js';
+import { serverOf } from '../server.js';
+import { checkShape, OCTETS, oneOf, TEXT } from '../shape.js';
+import type { Credentials, Destination, Policy, ServerCredentials } from './types.js';
+
+const KINDS = { dn: TEXT, password: TEXT, mechanism: oneOf('EXTERNAL'), cert: OCTETS, key: OCTETS, server: TEXT };
+
+export function checkCredentials(credentials: Credentials, where: string): void {
+  checkShape(credentials, KINDS, where);
+  const { dn, password, mechanism, cert, key } = credentials;
+  const fault = (text: string) => new ResolveError('invalid-argument', `In ${where}, ${text}`);
+  if (!cert !== !key) throw fault('"cert" and "key" go together');
+  if (mechanism && password !== undefined) throw fault('SASL EXTERNAL takes no password');
+  if (mechanism || (cert && dn === undefined && password === undefined)) return;
+  if (!dn) throw fault('a simple bind needs "dn" and "password"');
+  // RFC 4513 §5.1.2: a server would accept this as anonymous, and it would look like a login.
+  if (!password)
+    throw new ResolveError('empty-password', `The password for ${dn} is empty, which would be an unauthenticated bind`);
+}
+
+/** Whether these are the credentials of a bind name, which need not be a DN: Active Directory takes `ann@corp`. */
+export function isFor({ dn }: Credentials, name: string): boolean {
+  if (dn === undefined) return false;
+  try {
+    return dnEquals(dn, name);
+  } catch {
+    return dn.toLowerCase() === name.toLowerCase();
+  }
+}
+
+export function serverNameOf(text: string | undefined): string {
+  try {
+    const { scheme, host, port, ...rest } = parse(text as string);
+    if (host && Object.keys(rest).length === 0) return serverOf({ scheme, host, port }).name;
+  } catch {
+    // The message below says more than the parser's would.
+  }
+  throw new ResolveError(
+    'invalid-argument',
+    'Each of the credentials needs "server": a URL with only a scheme, host and port',
+  );
+}
+
+export type FindCredentials = (destination: Destination) => Promise<Credentials | undefined>;
+
+/** Returns the look-up of what the policy holds for a server and, if the URL has one, a bind name. */
+export function compileCredentials(source: Policy['credentials']): FindCredentials | undefined {
+  if (source === undefined) return undefined;
+  if (typeof source === 'function') {
+    return async (destination) => {
+      const found = (await source(destination)) ?? undefined;
+      if (found) checkCredentials(found, 'the credentials from the callback');
+      return found && (destination.bindName === undefined || isFor(found, destination.bindName)) ? found : undefined;
+    };
+  }
+  const held = source.map((each) => {
+    checkCredentials(each, 'the credentials');
+    return { ...each, server: serverNameOf(each.server) };
+  });
+  return async (destination) => pick(held, destination);
+}
+
+/** The first of the credentials that are for this server, and for the bind name if there is one. */
+export function pick<Held extends ServerCredentials>(
+  held: readonly Held[],
+  { server, bindName }: Destination,
+): Held | undefined {
+  return held.find((each) => each.server === server && (bindName === undefined || isFor(each, bindName)));
+}

@@ -1,0 +1,63 @@
+import type { LdapRequest } from '@ldapurl/extensions';
+
+/** A simple bind has `dn` and `password`. SASL EXTERNAL has `cert` and `key`, or on a socket only `mechanism`. */
+export interface Credentials {
+  readonly dn?: string;
+  readonly password?: string;
+  readonly mechanism?: 'EXTERNAL';
+  /** A client certificate and its private key, in PEM. */
+  readonly cert?: string | Uint8Array;
+  readonly key?: string | Uint8Array;
+}
+
+export interface ServerCredentials extends Credentials {
+  /** A scheme, host and port together, such as `ldaps://dc1.example.com`. */
+  readonly server: string;
+}
+
+/** What the policy's hooks are told. */
+export interface Destination {
+  /** As `ldap://host:389`. */
+  readonly server: string;
+  /** The whole URL, with any secret hidden. */
+  readonly url: string;
+  readonly operation: LdapRequest['operation'];
+  /** The server whose referral leads here, if one does. */
+  readonly referredBy?: string;
+  /** The name that the URL asks to bind as, if it does. */
+  readonly bindName?: string;
+}
+
+export interface Policy {
+  /** If given, no other host is connected to. Names, `*.example.com`, addresses and CIDR ranges, each with any `:port`. */
+  readonly allowHosts?: readonly string[];
+  /** Hosts that are never connected to, even if allowed. */
+  readonly denyHosts?: readonly string[];
+  /** Use StartTLS on every `ldap://` connection, or refuse it. */
+  readonly requireTls?: boolean;
+  /** The certificate authorities to trust in place of the system's: PEM, or one certificate in DER. */
+  readonly ca?: string | Uint8Array;
+  /** Permit passwords and updates on a connection that is not encrypted. */
+  readonly allowPlaintext?: boolean;
+  /** Permit a password in the caller's own URL. One in a referral is never used. */
+  readonly allowUrlPassword?: boolean;
+  /** The default is `list`. */
+  readonly referrals?: 'list' | 'follow';
+  readonly credentials?:
+    | readonly ServerCredentials[]
+    | ((destination: Destination) => Credentials | undefined | Promise<Credentials | undefined>);
+  /** Asked before each use of a server that the other rules permit. Anything but `true` refuses. */
+  readonly approve?: (destination: Destination) => boolean | Promise<boolean>;
+  /** The longest chain of referrals. The default is 16. */
+  readonly maxHops?: number;
+  /** The most referrals that one operation follows. The default is 256. */
+  readonly maxReferrals?: number;
+  /** The most pages of one search on one server. The default is 100,000. */
+  readonly maxPages?: number;
+  /** The most bytes in one message, or in all the ranges of one attribute. The default is 64 MiB. */
+  readonly maxMessageSize?: number;
+  /** For the name look-up and connection, and again for the TLS handshake. The default is 10,000. */
+  readonly connectTimeoutMs?: number;
+  /** How long a server may stay silent while it is waited for. The default is 30,000. */
+  readonly idleTimeoutMs?: number;
+}

@@ -1,0 +1,38 @@
+import type { Entry } from './entry.js';
+import { ResolveError } from './error.js';
+import { createResolver } from './resolver.js';
+import type { Notes, ResolverOptions, SearchOptions, Urls } from './types.js';
+
+export interface Results extends Notes {
+  readonly entries: readonly Entry[];
+}
+
+/** What {@link resolve} throws once its search has begun: the error, with what had arrived. */
+export type PartialResults = ResolveError & Results;
+
+/**
+ * Searches once, and collects the results. If they are incomplete it throws, and the error holds the `entries`,
+ * `references` and `warnings` so far.
+ *
+ * @example
+ * const { entries } = await resolve('ldap://ldap.example.com/o=x?mail?sub?(sn=Lee)');
+ */
+export async function resolve(url: Urls, options: ResolverOptions & SearchOptions = {}): Promise<Results> {
+  const { policy, extensions, defaultServer, discover, dnsServers, onTrace, ...searchOptions } = options;
+  const resolver = createResolver({ policy, extensions, defaultServer, discover, dnsServers, onTrace });
+  const search = resolver.search(url, searchOptions);
+  const entries: Entry[] = [];
+  const results = { entries, references: search.references, warnings: search.warnings };
+  try {
+    for await (const batch of search.batches()) for (const entry of batch) entries.push(entry);
+    return results;
+  } catch (error) {
+    // Not enumerable, so that logging the error does not print a whole directory.
+    if (error instanceof ResolveError)
+      for (const [key, value] of Object.entries(results))
+        Object.defineProperty(error, key, { value, configurable: true });
+    throw error;
+  } finally {
+    await resolver.close();
+  }
+}

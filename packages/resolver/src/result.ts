@@ -1,0 +1,103 @@
+import { redact } from '@ldapurl/core';
+import type { Extension } from '@ldapurl/extensions';
+import { withoutSecrets } from '@ldapurl/text';
+import { ResolveError, type ResolveErrorCode } from './error.js';
+
+/** RFC 4511 §4.1.9 */
+export interface Result {
+  readonly resultCode: number;
+  readonly matchedDn: string;
+  readonly serverMessage: string;
+  readonly referrals: readonly string[];
+}
+
+export const enum ResultCode {
+  Success = 0,
+  TimeLimitExceeded = 3,
+  SizeLimitExceeded = 4,
+  CompareFalse = 5,
+  CompareTrue = 6,
+  Referral = 10,
+  AdminLimitExceeded = 11,
+  NoSuchObject = 32,
+  InvalidDnSyntax = 34,
+  Busy = 51,
+  Unavailable = 52,
+}
+
+const MEANINGS: Readonly<Record<number, string>> = {
+  1: 'operations error',
+  2: 'protocol error',
+  3: 'time limit exceeded',
+  4: 'size limit exceeded',
+  7: 'authentication method not supported',
+  8: 'stronger authentication required',
+  10: 'referral',
+  11: 'administrative limit exceeded',
+  12: 'critical control not supported',
+  13: 'confidentiality required',
+  16: 'no such attribute',
+  17: 'undefined attribute type',
+  18: 'inappropriate matching',
+  19: 'constraint violation',
+  20: 'attribute or value exists',
+  21: 'invalid attribute syntax',
+  32: 'no such object',
+  33: 'alias problem',
+  34: 'invalid DN syntax',
+  36: 'alias dereferencing problem',
+  48: 'inappropriate authentication',
+  49: 'invalid credentials',
+  50: 'insufficient access rights',
+  51: 'busy',
+  52: 'unavailable',
+  53: 'unwilling to perform',
+  54: 'loop detected',
+  64: 'naming violation',
+  65: 'object class violation',
+  66: 'not allowed on an entry with children',
+  67: 'not allowed on the RDN',
+  68: 'entry already exists',
+  69: 'object class cannot be changed',
+  71: 'affects several servers',
+  123: 'proxied authorization denied',
+};
+
+export function describeResult({ resultCode, matchedDn, serverMessage }: Result): string {
+  const meaning = `${MEANINGS[resultCode] ?? 'error'} (${resultCode})`;
+  return (
+    meaning + (serverMessage ? `: ${serverMessage}` : '') + (matchedDn ? `; the nearest entry is ${matchedDn}` : '')
+  );
+}
+
+/** A result that can be shown: a server may echo a password, and its referrals may hold one. */
+export function withoutSecretsIn(
+  result: Result,
+  secrets: readonly (string | undefined)[],
+  extensions?: readonly Extension[],
+): Result {
+  return {
+    resultCode: result.resultCode,
+    matchedDn: result.matchedDn,
+    // Active Directory ends its messages with a line feed and a NUL.
+    serverMessage: withoutSecrets(result.serverMessage, secrets).replaceAll('\0', '').trim(),
+    referrals: result.referrals.map((url) => redact(url, { extensions })),
+  };
+}
+
+export function resultError(
+  code: ResolveErrorCode,
+  lead: string,
+  server: string | undefined,
+  result: Result,
+): ResolveError {
+  return new ResolveError(code, `${lead}: ${describeResult(result)}`, { server, ...result });
+}
+
+/** The code for an operation that ended in this result. */
+export function codeOf({ resultCode }: Result): ResolveErrorCode {
+  if (resultCode === ResultCode.TimeLimitExceeded) return 'time-limit';
+  return resultCode === ResultCode.SizeLimitExceeded || resultCode === ResultCode.AdminLimitExceeded
+    ? 'size-limit'
+    : 'server-error';
+}

@@ -1,0 +1,112 @@
+import type { AttributeData, Value } from '@ldapurl/filter';
+import { Done } from '../connection/reader.js';
+import { ExactFilter, searchRequest } from '../connection/requests.js';
+import { Entry } from '../entry.js';
+import { ResolveError } from '../error.js';
+import { ResultCode, resultError, withoutSecretsIn } from '../result.js';
+import type { Visit } from '../route/job.js';
+
+// Active Directory returns a big attribute in ranges: `member;range=0-1499`, and so on until one ends in `*`.
+
+const MAX_RANGES = 10_000;
+
+interface Range {
+  readonly type: string;
+  readonly first: number;
+  /** Undefined for `*`. */
+  readonly last?: number;
+}
+
+function readRange(name: string): Range | undefined {
+  const [option, first, last] = /;range=(\d+)-(\d+|\*)(?=;|$)/i.exec(name) ?? [];
+  return option
+    ? { type: name.replace(option, ''), first: Number(first), last: last === '*' ? undefined : Number(last) }
+    : undefined;
+}
+
+const isSame = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
+
+/** The main connection is still delivering entries, so this uses another. */
+async function fetchRange(
+  { job, prepared, borrow }: Visit,
+  dn: string,
+  selector: string,
+): Promise<readonly AttributeData[]> {
+  const { connection, release } = await borrow();
+  try {
+    const { controls, operation, filter } = prepared.request;
+    const request = { operation, dn, scope: 'base' as const, filter, attributes: [selector], controls };
+    connection.send(searchRequest(request, new ExactFilter('(objectClass=*)'), controls), Done.Search);
+    let entry: Entry | undefined;
+    for (;;) {
+      const { entries, result } = await connection.read(job.cancellation);
+      if (entries.length > (entry ? 0 : 1))
+        throw new ResolveError('protocol-error', `${connection.server} sent several entries for ${dn}`);
+      entry ??= entries[0];
+      if (result?.resultCode === ResultCode.Success) return entry?.attributes ?? [];
+      if (result) {
+        const shown = withoutSecretsIn(result, [connection.secret, ...prepared.secrets], job.plugins);
+        throw resultError('server-error', `Fetching ${selector} of ${dn} failed`, connection.server, shown);
+      }
+    }
+  } finally {
+    release();
+  }
+}
+
+async function fetchWhole(
+  visit: Visit,
+  { dn, server }: Entry,
+  start: Range,
+  firstValues: readonly Value[],
+): Promise<Value[]> {
+  const values = [...firstValues];
+  const { maxMessageSize } = visit.job.rules;
+  let size = 0;
+  let { last } = start;
+  for (let count = 1; last !== undefined; count++) {
+    const next = last + 1;
+    const parts = await fetchRange(visit, dn, `${start.type};range=${next}-*`);
+    const part = parts
+      .map((each) => ({ ...each, range: readRange(each.name) }))
+      .find(({ range }) => range && isSame(range.type, start.type));
+    last = part?.range?.last;
+    if (
+      part?.range?.first !== next ||
+      (last !== undefined && (last < next || part.values.length === 0)) ||
+      count >= MAX_RANGES
+    ) {
+      throw new ResolveError('endless-results', `The ranges of ${start.type} of ${dn} do not come to an end`, {
+        server,
+      });
+    }
+    for (const value of part.values) {
+      values.push(value);
+      size += value.length;
+    }
+    if (size > maxMessageSize) {
+      const message = `${start.type} of ${dn} is over the limit of ${maxMessageSize} bytes; raise maxMessageSize to permit it`;
+      throw new ResolveError('message-too-large', message, { server, rule: 'maxMessageSize' });
+    }
+  }
+  return values;
+}
+
+/** The entry with each ranged attribute whole, unless the caller asked for a range that has an end. */
+export async function completeRanges(visit: Visit, entry: Entry): Promise<Entry> {
+  const bounded = visit.prepared.request.attributes.map(readRange).filter((range) => range?.last !== undefined);
+  let attributes = entry.attributes;
+  for (const attribute of entry.attributes) {
+    const range = readRange(attribute.name);
+    if (!range || bounded.some((asked) => asked && isSame(asked.type, range.type))) continue;
+    const whole = {
+      name: range.first === 0 ? range.type : `${range.type};range=${range.first}-*`,
+      values: await fetchWhole(visit, entry, range, attribute.values),
+    };
+    // The plain name comes too, with no values.
+    attributes = attributes.flatMap((each) =>
+      each === attribute ? whole : each.values.length === 0 && isSame(each.name, range.type) ? [] : each,
+    );
+  }
+  return attributes === entry.attributes ? entry : new Entry(entry.dn, attributes, entry.server);
+}
