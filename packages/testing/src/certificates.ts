@@ -1,0 +1,44 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from './paths.js';
+
+/** The paths of PEM files. */
+export interface KeyPair {
+  readonly cert: string;
+  readonly key: string;
+}
+
+export interface Certificates {
+  readonly ca: string;
+  /** For `localhost`, `127.0.0.1`, `::1` and `example.test`. */
+  readonly server: KeyPair;
+  /** From the same authority, for `other.test` only. */
+  readonly stranger: KeyPair;
+  /** For `cn=client`. */
+  readonly client: KeyPair;
+}
+
+/** Makes a private authority and certificates from it. */
+export function makeCertificates(): Certificates {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'openssl.cnf'), '[req]\ndistinguished_name = dn\n[dn]\n');
+  const issue = (name: string, extension: string, ...issuer: string[]): KeyPair => {
+    const pair = { cert: join(folder, `${name}.pem`), key: join(folder, `${name}.key`) };
+    const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-keyout', pair.key];
+    const subject = ['-subj', `/CN=${name}`, '-addext', extension, '-days', '2', '-out', pair.cert];
+    execFileSync('openssl', ['req', '-x509', '-config', 'openssl.cnf', ...key, ...subject, ...issuer], {
+      cwd: folder,
+      stdio: 'pipe',
+    });
+    return pair;
+  };
+  const ca = issue('authority', 'basicConstraints=critical,CA:TRUE');
+  const signed = ['-CA', ca.cert, '-CAkey', ca.key];
+  return {
+    ca: ca.cert,
+    server: issue('server', 'subjectAltName=DNS:localhost,DNS:example.test,IP:127.0.0.1,IP:::1', ...signed),
+    stranger: issue('stranger', 'subjectAltName=DNS:other.test', ...signed),
+    client: issue('client', 'extendedKeyUsage=clientAuth', ...signed),
+  };
+}

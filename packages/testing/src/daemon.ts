@@ -1,0 +1,62 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+export const LOOPBACK = '127.0.0.1';
+
+/** Kills the server once standard input closes, which it does however the process that started it ends. */
+const WATCHDOG = 'exec 3<&0; "$@" & server=$!; (read _ <&3; kill -9 $server) >/dev/null 2>&1 & wait $server';
+
+const handedOut = new Set<number>();
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, LOOPBACK);
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  if (handedOut.has(port)) return freePort();
+  handedOut.add(port);
+  return port;
+}
+
+function isListening(port: number): Promise<boolean> {
+  const socket = connect(port, LOOPBACK);
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
+export interface Daemon {
+  /** What it has written to standard output and error. */
+  log(): string;
+  stop(): Promise<void>;
+}
+
+/** Starts a server that stays in the foreground, and waits until it listens on this loopback port. */
+export async function startDaemon(command: readonly string[], env: NodeJS.ProcessEnv, port: number): Promise<Daemon> {
+  const child = spawn('/bin/sh', ['-c', WATCHDOG, 'sh', ...command], { env, detached: true });
+  const exited = once(child, 'exit');
+  let log = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (text) => {
+      log += text;
+    });
+  }
+  const stop = async () => {
+    child.stdin.destroy();
+    await exited;
+  };
+  const deadline = Date.now() + 120_000;
+  while (!(await isListening(port))) {
+    if (child.exitCode !== null || Date.now() > deadline) {
+      await stop();
+      throw new Error(`${command[0]} did not start:\n${log}`);
+    }
+    await sleep(15);
+  }
+  return { log: () => log, stop };
+}

@@ -1,0 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { type OpenLdap, type OpenLdapOptions, startOpenLdap } from './openldap.js';
+import { exampleDirectory } from './paths.js';
+
+/** Serves the example directory, and after it any entries in `options.ldif`. */
+export function startExample(options: OpenLdapOptions = {}): Promise<OpenLdap> {
+  // slapadd takes no version line.
+  const example = readFileSync(exampleDirectory, 'utf8').replace(/^version: 1\n/m, '');
+  return startOpenLdap({ ...options, ldif: `${example}\n${options.ldif ?? ''}` });
+}

@@ -1,0 +1,12 @@
+export { makeCertificates } from './certificates.js';
+export { renderInChromium } from './chromium.js';
+export { cliBundle, run, runCli } from './cli.js';
+export { freePort } from './daemon.js';
+export { startDns } from './dns.js';
+export { startExample } from './example.js';
+export { ADMIN, type OpenLdap, startOpenLdap } from './openldap.js';
+export { openLdap, openLdapTool, runOpenLdapTool } from './openldap-install.js';
+export { exampleDirectory, removeScratchFolders, scratchFolder, workspace } from './paths.js';
+export { replies } from './replies.js';
+export { startSamba } from './samba.js';
+export { startRelay, startScripted } from './scripted.js';

@@ -1,0 +1,46 @@
+import { type BerElement, berElement, encodeBer } from '@ldapurl/text';
+
+// The messages of a scripted server (RFC 4511 §4), as bytes.
+
+type Octets = string | Uint8Array;
+
+const text = (value: Octets) => berElement(0x04, value);
+const sequence = (parts: BerElement[]) => berElement(0x30, parts);
+const number = (tag: number, value: number) => berElement(tag, Uint8Array.of(value >> 16, value >> 8, value));
+
+function message(id: number, operation: BerElement, controls: BerElement[] = []): Buffer {
+  return Buffer.from(
+    encodeBer(sequence([number(0x02, id), operation, ...(controls.length > 0 ? [berElement(0xa0, controls)] : [])])),
+  );
+}
+
+interface ResultOptions {
+  /** The response's tag. The default is that of a search. */
+  readonly tag?: number;
+  readonly code?: number;
+  readonly message?: string;
+  readonly referrals?: readonly string[];
+  /** Adds a paged results control. */
+  readonly cookie?: string;
+}
+
+export const replies = {
+  entry(id: number, dn: Octets, attributes: Iterable<readonly [string, readonly Octets[]]> = []): Buffer {
+    const list = [...attributes].map(([name, values]) => sequence([text(name), berElement(0x31, values.map(text))]));
+    return message(id, berElement(0x64, [text(dn), sequence(list)]));
+  },
+  reference: (id: number, ...urls: string[]): Buffer => message(id, berElement(0x73, urls.map(text))),
+  result(id: number, { tag = 0x65, code = 0, message: words = '', referrals, cookie }: ResultOptions = {}): Buffer {
+    const fields = [
+      number(0x0a, code),
+      text(''),
+      text(words),
+      ...(referrals ? [berElement(0xa3, referrals.map(text))] : []),
+    ];
+    const paging =
+      cookie === undefined
+        ? []
+        : [sequence([text('1.2.840.113556.1.4.319'), text(encodeBer(sequence([number(0x02, 0), text(cookie)])))])];
+    return message(id, berElement(tag, fields), paging);
+  },
+};

@@ -1,0 +1,49 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Certificates } from './certificates.js';
+import { LOOPBACK, startDaemon } from './daemon.js';
+import { scratchFolder } from './paths.js';
+
+const PASSWORD = 'Samba-secret-1';
+
+/** Provisions and starts an Active Directory controller for ad.example.test, on loopback ports 389 and 636. */
+export async function startSamba({ ca, server }: Certificates) {
+  if (!process.env.LDAPURL_ISOLATED) throw new Error('Samba needs namespaces of its own; run "npm run test:samba".');
+  const folder = scratchFolder();
+  const env = { ...process.env, PATH: '/usr/sbin:/usr/bin:/sbin:/bin' };
+  const settings = {
+    'server services': 'ldap',
+    interfaces: LOOPBACK,
+    'bind interfaces only': 'yes',
+    'tls cafile': ca,
+    'tls certfile': server.cert,
+    'tls keyfile': server.key,
+    'log file': join(folder, 'log'),
+    'pid directory': folder,
+    'ncalrpc dir': join(folder, 'ncalrpc'),
+  };
+  const options = Object.entries(settings).map(([key, value]) => `--option=${key}=${value}`);
+  writeFileSync(join(folder, 'smb.conf'), '');
+  const domain = [
+    '--realm=AD.EXAMPLE.TEST',
+    '--domain=AD',
+    '--server-role=dc',
+    '--host-name=dc1',
+    `--host-ip=${LOOPBACK}`,
+    `--adminpass=${PASSWORD}`,
+  ];
+  execFileSync(
+    'samba-tool',
+    ['domain', 'provision', '-s', join(folder, 'smb.conf'), `--targetdir=${folder}`, ...domain, ...options],
+    { env, stdio: 'pipe' },
+  );
+  const command = ['samba', '--interactive', '--model=single', '-s', join(folder, 'smb.conf'), ...options];
+  const { stop } = await startDaemon(command, env, 636);
+  return {
+    url: `ldaps://${LOOPBACK}`,
+    base: 'DC=ad,DC=example,DC=test',
+    admin: { dn: 'Administrator@ad.example.test', password: PASSWORD },
+    stop,
+  };
+}
