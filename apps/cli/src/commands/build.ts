@@ -1,0 +1,43 @@
+import { format, LdapSyntaxError, type LdapUrl, mend, parse, type Scope, type UrlExtension } from '@ldapurl/core';
+import { Exit, Stop } from '../exit.js';
+import { formatDiagnostics, report } from '../terminal/diagnostics.js';
+import { err, out } from '../terminal/screen.js';
+
+interface Flags {
+  readonly scheme: LdapUrl['scheme'];
+  readonly host?: string;
+  readonly port?: number;
+  readonly dn?: string;
+  readonly attributes?: readonly string[];
+  readonly scope?: Scope;
+  readonly filter?: string;
+  readonly extension?: readonly string[];
+}
+
+function readExtension(text: string): UrlExtension {
+  const [, mark, type = '', value] = /^(!?)([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
+  return { type, value, critical: mark === '!' };
+}
+
+export function buildCommand({ attributes, extension, host, ...parts }: Flags): Exit {
+  let text: string;
+  try {
+    text = format({
+      ...parts,
+      host: host?.replace(/^\[(.*)\]$/, '$1'),
+      attributes: attributes?.flatMap((list) => list.split(/[\s,]+/).filter(Boolean)),
+      extensions: extension?.map(readExtension),
+    });
+  } catch (error) {
+    throw error instanceof LdapSyntaxError ? new Stop(Exit.Invalid, error.message) : error;
+  }
+  try {
+    parse(text);
+  } catch {
+    err.write(formatDiagnostics(err, report(text, {})));
+    return Exit.Invalid;
+  }
+  // It parses, so mending only writes it strictly.
+  out.write(`${mend(text) ?? text}\n`);
+  return Exit.Done;
+}

@@ -1,0 +1,72 @@
+import { describe, type LdapUrl, withDefaults } from '@ldapurl/core';
+import { type Extension, explainExtension } from '@ldapurl/extensions';
+import { formatFilter, parseFilter } from '@ldapurl/filter';
+import { Exit } from '../exit.js';
+import { toLdapsearch } from '../ldapsearch.js';
+import { loadSettings, type SettingsFlags } from '../settings.js';
+import { formatDiagnostics, hasError, report } from '../terminal/diagnostics.js';
+import { markParts } from '../terminal/marks.js';
+import { err, out } from '../terminal/screen.js';
+import { printable, toJson } from '../terminal/text.js';
+
+const LABEL_WIDTH = 12;
+const SCOPES = {
+  base: 'the entry itself',
+  one: 'its children',
+  sub: 'the entry and all below it',
+  subordinates: 'all below the entry',
+};
+
+function row(label: string, lines: readonly string[], isDefault = false): string {
+  const texts = lines.map((line) => printable(line) + (isDefault ? ' (default)' : ''));
+  return texts
+    .map((text, index) => out.paragraph((index === 0 ? label : '').padEnd(LABEL_WIDTH), text, LABEL_WIDTH, 'bold'))
+    .join('');
+}
+
+function explainParts(url: LdapUrl, plugins: readonly Extension[]): string {
+  const { scheme, host, port, dn, attributes, scope, filter, extensions } = withDefaults(url);
+  const explained = extensions.flatMap((extension) => {
+    const { type, value, critical } = extension;
+    return [
+      `${type}${value === undefined ? '' : ` = ${value}`}${critical ? ' (critical)' : ''}`,
+      `  ${explainExtension(extension, plugins)}`,
+    ];
+  });
+  return [
+    row('scheme', [scheme]),
+    row(scheme === 'ldapi' ? 'socket' : 'host', [host ?? 'none: the client must know a server']),
+    port ? row('port', [String(port)], !url.port) : '',
+    row('dn', [dn || 'empty: the root'], !url.dn),
+    row('attributes', [url.attributes ? attributes.join(', ') : 'all user attributes'], !url.attributes),
+    row('scope', [`${scope}: ${SCOPES[scope]}`], !url.scope),
+    row('filter', formatFilter(parseFilter(filter), { indent: 2 }).split('\n'), !url.filter),
+    row('extensions', explained.length > 0 ? explained : ['none']),
+  ].join('');
+}
+
+export async function parseCommand(
+  text: string,
+  flags: SettingsFlags & { json?: boolean; strict?: boolean },
+): Promise<Exit> {
+  const { extensions } = await loadSettings(flags);
+  const checked = report(text, { extensions, strict: flags.strict });
+  const { input, url, diagnostics } = checked;
+  const exit = hasError(checked) ? Exit.Invalid : Exit.Done;
+  if (url && flags.json) {
+    out.write(`${toJson(url, 2)}\n`);
+  } else if (url) {
+    out.write(
+      `${markParts(input)}\n${explainParts(url, extensions)}\n${out.paragraph('', printable(describe(url)), 0)}`,
+    );
+    if (exit === Exit.Done) {
+      const { command, omitted } = await toLdapsearch(url);
+      out.write(
+        `\n${command}\n${omitted.length > 0 ? out.paragraph('', `# ldapsearch has no flag for ${omitted.join(', ')}`, 0) : ''}`,
+      );
+    }
+  }
+  if (diagnostics.length > 0 && (!flags.json || exit !== Exit.Done))
+    err.write((url && !flags.json ? '\n' : '') + formatDiagnostics(err, checked));
+  return exit;
+}

@@ -1,0 +1,128 @@
+import { type LdapUrl, parseList } from '@ldapurl/core';
+import type { MatchingRuleName } from '@ldapurl/filter';
+import { type Search, searchLdif, type Warning } from '@ldapurl/resolver';
+import { Exit, Stop } from '../exit.js';
+import { credentialsOf, resolverOf } from '../search/connect.js';
+import { reportFailure } from '../search/failure.js';
+import type { SearchFlags } from '../search/flags.js';
+import { Output } from '../search/output.js';
+import { loadSettings, type Settings } from '../settings.js';
+import { formatDiagnostics, report } from '../terminal/diagnostics.js';
+import { say } from '../terminal/say.js';
+import { err } from '../terminal/screen.js';
+
+/** The warnings of `check` that can explain why a search found nothing, or failed. */
+const LIKELY_CAUSES = [
+  'filter-without-scope',
+  'scope-as-attribute',
+  'extension-as-filter',
+  'double-encoding',
+  'port-mismatch',
+];
+
+interface Source {
+  search(urls: readonly LdapUrl[]): Search;
+  close?(): Promise<void>;
+}
+
+function onWarning({ code, message }: Warning): void {
+  say('warning', code === 'unknown-attribute' ? `${message}; --rule ATTRIBUTE=RULE sets one` : message);
+}
+
+function openFile(file: string, flags: SearchFlags, { extensions }: Settings): Source {
+  const rules = Object.fromEntries((flags.rule ?? []).map((pair) => pair.split('=') as [string, MatchingRuleName]));
+  return {
+    search: ([url]) =>
+      searchLdif(file === '-' ? process.stdin : file, url as LdapUrl, {
+        extensions,
+        rules,
+        sizeLimit: flags.z,
+        onWarning,
+      }),
+  };
+}
+
+async function openServers(flags: SearchFlags, settings: Settings): Promise<Source> {
+  const resolver = await resolverOf(flags, settings);
+  const options = {
+    credentials: await credentialsOf(flags),
+    startTls: flags.Z,
+    sizeLimit: flags.z,
+    timeLimit: flags.l,
+    onWarning,
+  };
+  return { search: (urls) => resolver.search(urls, options), close: resolver.close };
+}
+
+/** Reads every argument before anything is connected to. An argument may be a list of servers. */
+function readArguments(texts: readonly string[], { extensions }: Settings): (readonly LdapUrl[])[] | undefined {
+  const lists = texts.map((text) => {
+    try {
+      return parseList(text);
+    } catch {
+      const checked = report(text, { extensions });
+      err.write(
+        formatDiagnostics(err, {
+          ...checked,
+          diagnostics: checked.diagnostics.filter(({ severity }) => severity === 'error'),
+        }),
+      );
+      return undefined;
+    }
+  });
+  return lists.every((list) => list !== undefined) ? lists : undefined;
+}
+
+function listReferences({ references }: Search): void {
+  for (const { urls, error } of references)
+    say('reference', `${urls.join(' or ')} was not followed${error ? `. ${error.message}` : ''}`);
+}
+
+function suggestCauses(text: string, { extensions }: Settings): void {
+  const checked = report(text, { extensions });
+  err.write(
+    formatDiagnostics(err, {
+      ...checked,
+      diagnostics: checked.diagnostics.filter(({ code }) => LIKELY_CAUSES.includes(code)),
+    }),
+  );
+}
+
+export async function searchCommand(texts: readonly string[], flags: SearchFlags): Promise<Exit> {
+  if (flags.ldif === '-' && texts.length > 1)
+    throw new Stop(Exit.Usage, 'Standard input can be searched with only one URL');
+  if (flags.rule && flags.ldif === undefined)
+    throw new Stop(Exit.Usage, '--rule is for --ldif; a server has its own rules');
+  const settings = await loadSettings(flags);
+  const lists = readArguments(texts, settings);
+  if (!lists) return Exit.Invalid;
+  const source = flags.ldif === undefined ? await openServers(flags, settings) : openFile(flags.ldif, flags, settings);
+  const output = new Output(
+    flags,
+    lists.flat().flatMap(({ attributes }) => attributes ?? '*'),
+  );
+
+  let exit = Exit.Done;
+  for (const [index, urls] of lists.entries()) {
+    const search = source.search(urls);
+    const before = output.count;
+    let failure: unknown;
+    try {
+      for await (const entries of search.batches()) await output.write(entries);
+    } catch (error) {
+      failure = error;
+    }
+    output.pause();
+    const isLast =
+      index === lists.length - 1 || failure instanceof Stop || (failure as { code?: string })?.code === 'bind-failed';
+    if (isLast) output.end(failure !== undefined || exit !== Exit.Done);
+    listReferences(search);
+    const own = failure === undefined ? Exit.Done : reportFailure(failure, output.count > 0 && !flags.raw);
+    if (output.count === before) suggestCauses(texts[index] as string, settings);
+    exit ||= own;
+    // Trying a wrong password again could lock the account.
+    if (isLast) break;
+  }
+  await source.close?.();
+  return exit === Exit.Failed && output.count > 0 && !flags.raw ? Exit.Incomplete : exit;
+}

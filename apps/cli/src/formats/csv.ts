@@ -1,0 +1,55 @@
+import type { Value } from '@ldapurl/filter';
+import type { Entry } from '@ldapurl/resolver';
+import { UNSAFE } from '../terminal/text.js';
+import { asBuffer } from './bytes.js';
+import type { Columns } from './columns.js';
+import type { Format } from './types.js';
+
+/** What a spreadsheet takes for a formula, and the apostrophe that says it is none, so that the guard can be undone. */
+const FORMULA = /^\s*[=+\-@＝＋－＠]|^'/;
+
+/** A value on one line, so that a line break can separate the values in a cell. */
+function writeValue(value: Value): string {
+  if (typeof value !== 'string' || value === '' || value.search(UNSAFE) >= 0 || value.startsWith('base64:')) {
+    return `base64:${asBuffer(value).toString('base64')}`;
+  }
+  return FORMULA.test(value) ? `'${value}` : value;
+}
+
+function cell(values: readonly Value[]): string {
+  const text = values.map(writeValue).join('\n');
+  // Where ";" is the separator, it would start a new cell, which could be a formula.
+  return /[",;\n]|^ | $/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+const dnCell = (dn: string) => cell(dn === '' ? [] : [dn]);
+
+function entryRow(entry: Entry, columns: Columns): string {
+  const { cells, others } = columns.split(entry);
+  const named = cells.map((attributes) => cell(attributes.flatMap(({ values }) => values)));
+  const surplus = others.flatMap(({ name, values }) => [cell([name]), cell(values)]);
+  return `${[dnCell(entry.dn), ...named, ...surplus].join(',')}\n`;
+}
+
+function valueRows({ dn, attributes }: Entry): string {
+  const first = dnCell(dn);
+  let text = '';
+  for (const { name, values } of attributes) {
+    const lead = `${first},${cell([name])},`;
+    for (const value of values) text += `${lead}${cell([value])}\n`;
+  }
+  return text || `${first},,\n`;
+}
+
+/** A row for each entry if the columns are known, and otherwise a row for each value. */
+export function csv(columns: Columns | undefined): Format {
+  let header = `${['dn', ...(columns?.names ?? ['attribute', 'value'])].map((name) => cell([name])).join(',')}\n`;
+  return {
+    write(entries) {
+      const text = header + entries.map((entry) => (columns ? entryRow(entry, columns) : valueRows(entry))).join('');
+      header = '';
+      return text;
+    },
+    end: (failed) => (failed ? '' : header),
+  };
+}

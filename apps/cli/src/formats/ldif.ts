@@ -1,0 +1,65 @@
+import type { Value } from '@ldapurl/filter';
+import { Char } from '@ldapurl/text';
+import { asBuffer } from './bytes.js';
+import type { Format } from './types.js';
+
+const UNPRINTABLE = /[^ -~]/;
+
+/** RFC 2849 notes 4 and 8, and like ldapsearch also any control character. */
+function isSafe(text: string): boolean {
+  const first = text.charCodeAt(0);
+  if (first === Char.Space || first === Char.Colon || first === Char.Less) return false;
+  return text.charCodeAt(text.length - 1) !== Char.Space && !UNPRINTABLE.test(text);
+}
+
+interface Name {
+  /** The start of a line with a plain value, unless ldapsearch never writes this attribute plainly. */
+  readonly plain?: string;
+  readonly encoded: string;
+}
+
+function line({ plain, encoded }: Name, value: Value): string {
+  if (value.length === 0) return encoded.slice(0, -2);
+  if (plain !== undefined) {
+    const text =
+      typeof value === 'string'
+        ? value
+        : value.every((byte) => byte >= Char.Space && byte <= Char.Tilde) && asBuffer(value).toString();
+    if (text && isSafe(text)) return plain + text;
+  }
+  return encoded + asBuffer(value).toString('base64');
+}
+
+/** The lines of `ldapsearch -LLL -o ldif-wrap=no`. */
+export function ldif(): Format {
+  const names = new Map<string, Name>();
+  const nameOf = (name: string): Name => {
+    let known = names.get(name);
+    if (!known) {
+      // Each character stands for one octet of the output.
+      const octets = Buffer.from(name).toString('latin1');
+      const hidden = /^(?:userpassword|2\.5\.4\.35)$|;binary/i.test(name);
+      known = { plain: hidden ? undefined : `\n${octets}: `, encoded: `\n${octets}:: ` };
+      if (names.size > 4096) names.clear();
+      names.set(name, known);
+    }
+    return known;
+  };
+  const dnName = { plain: 'dn: ', encoded: 'dn:: ' };
+
+  return {
+    ascii: true,
+    write(entries) {
+      let text = '';
+      for (const { dn, attributes } of entries) {
+        text += line(dnName, dn);
+        for (const attribute of attributes) {
+          const name = nameOf(attribute.name);
+          for (const value of attribute.values) text += line(name, value);
+        }
+        text += '\n\n';
+      }
+      return text;
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import type { Value } from '@ldapurl/filter';
+import { Exit, Stop } from '../exit.js';
+import { out } from '../terminal/screen.js';
+import { UNSAFE } from '../terminal/text.js';
+import { asBuffer } from './bytes.js';
+import type { Format } from './types.js';
+
+/** One value's bytes. Nothing is written until it is known that there is exactly one. */
+export function raw(): Format {
+  let only: Value | undefined;
+  return {
+    write(entries) {
+      for (const value of entries.flatMap(({ attributes }) => attributes.flatMap(({ values }) => values))) {
+        if (only !== undefined)
+          throw new Stop(
+            Exit.Usage,
+            '--raw writes one value, and the URL finds more; name one entry and one attribute',
+          );
+        only = value;
+      }
+      return '';
+    },
+    end(failed) {
+      if (failed) return '';
+      if (only === undefined) throw new Stop(Exit.Failed, '--raw writes one value, and the URL finds none');
+      if (!out.isTerminal) return asBuffer(only);
+      if (typeof only === 'string' && only.replaceAll('\n', '').search(UNSAFE) < 0) return `${only}\n`;
+      throw new Stop(
+        Exit.Usage,
+        'The value is not text, so it is not written to a terminal; pipe it or send it to a file',
+      );
+    },
+  };
+}

@@ -1,0 +1,106 @@
+import { type AttributeData, formatGuid, formatSid, type Value } from '@ldapurl/filter';
+import { toHex } from '@ldapurl/text';
+import { out } from '../terminal/screen.js';
+import { padEnd, printable, widthOf, wrap } from '../terminal/text.js';
+import type { Columns } from './columns.js';
+import type { Format } from './types.js';
+
+/** The widths of the columns come from this many entries; later ones wrap to fit. */
+const SAMPLE = 200;
+const GAP = '  ';
+const MIN_COLUMN = 10;
+
+type Row = readonly (readonly string[])[];
+
+function show(name: string, value: Value): string {
+  if (typeof value === 'string') return printable(value);
+  if (/guid$|^invocationid$/i.test(name) && value.length === 16) return formatGuid(value);
+  try {
+    if (/sid$|^sidhistory|^tokengroups|^securityidentifier/i.test(name)) return formatSid(value);
+  } catch {
+    // It is not a SID after all.
+  }
+  return value.length <= 8 ? `0x${toHex(value)}` : `(${value.length} bytes)`;
+}
+
+const showAll = (attributes: readonly AttributeData[]) =>
+  attributes.flatMap(({ name, values }) => values.map((value) => show(name, value)));
+
+function drawRow(row: Row, widths: readonly number[]): string {
+  const cells = row.map((values, index) => values.flatMap((value) => wrap(value, widths[index] as number)));
+  const height = Math.max(...cells.map((lines) => lines.length), 1);
+  let text = '';
+  for (let line = 0; line < height; line++) {
+    text += `${cells
+      .map((lines, index) => padEnd(lines[line] ?? '', widths[index] as number))
+      .join(GAP)
+      .trimEnd()}\n`;
+  }
+  return text;
+}
+
+/** Narrows the widest columns until all fit. */
+function fit(rows: readonly Row[], count: number, total: number): number[] {
+  const widest = (index: number) =>
+    rows.reduce((most, row) => (row[index] ?? []).reduce((width, value) => Math.max(width, widthOf(value)), most), 1);
+  const widths = Array.from({ length: count }, (_, index) => Math.min(widest(index), total));
+  const spare = () => total - GAP.length * (count - 1) - widths.reduce((sum, width) => sum + width);
+  while (spare() < 0) widths[widths.indexOf(Math.max(...widths))] = Math.max(...widths) - 1;
+  // The last column needs no padding, so it can have the room that later entries may want.
+  widths.push((widths.pop() as number) + spare());
+  return widths;
+}
+
+function drawAttributes(attributes: readonly AttributeData[], total: number): string {
+  const rows = attributes.map((attribute) => [[''], [printable(attribute.name)], showAll([attribute])]);
+  const names = Math.min(
+    rows.reduce((most, row) => Math.max(most, widthOf(row[1]?.[0] ?? '')), 1),
+    Math.floor(total / 3),
+  );
+  return rows.map((row) => drawRow(row, [0, names, total - names - 2 * GAP.length])).join('');
+}
+
+/** Each entry under its DN, for when the columns are not known or would not fit. */
+function records(total: number): Format {
+  const heading = (dn: string) =>
+    wrap(printable(dn) || '(the root)', total)
+      .map((line) => `${out.paint('bold', line)}\n`)
+      .join('');
+  return {
+    write: (entries) =>
+      entries.map(({ dn, attributes }) => `${heading(dn)}${drawAttributes(attributes, total)}\n`).join(''),
+  };
+}
+
+export function table(columns: Columns | undefined): Format {
+  const total = out.width ?? 120;
+  if (!columns || (columns.names.length + 1) * (MIN_COLUMN + GAP.length) > total) return records(total);
+  const header = ['dn', ...columns.names].map((name) => [name]);
+  let held: { row: Row; others: AttributeData[] }[] = [];
+  let widths: number[] | undefined;
+
+  function flush(): string {
+    if (held.length === 0) return '';
+    let text = '';
+    if (!widths) {
+      widths = fit([header, ...held.map(({ row }) => row)], header.length, total);
+      text = `${out.paint('bold', drawRow(header, widths).trimEnd())}\n${out.paint('dim', widths.map((width) => '─'.repeat(width)).join(GAP))}\n`;
+    }
+    for (const { row, others } of held)
+      text += drawRow(row, widths) + (others.length > 0 ? drawAttributes(others, total) : '');
+    held = [];
+    return text;
+  }
+
+  return {
+    write(entries) {
+      for (const entry of entries) {
+        const { cells, others } = columns.split(entry);
+        held.push({ row: [[printable(entry.dn)], ...cells.map(showAll)], others });
+      }
+      return widths || held.length >= SAMPLE ? flush() : '';
+    },
+    flush,
+    end: flush,
+  };
+}

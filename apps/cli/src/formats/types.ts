@@ -1,0 +1,12 @@
+import type { Entry } from '@ldapurl/resolver';
+
+/** Turns a stream of entries into a stream of output. */
+export interface Format {
+  /** Set if the output is all ASCII, which is faster to write. */
+  readonly ascii?: boolean;
+  write(entries: readonly Entry[]): string;
+  /** What is held back and must not wait any longer. */
+  flush?(): string;
+  /** `failed` says that an error has ended the entries. */
+  end?(failed: boolean): string | Uint8Array;
+}

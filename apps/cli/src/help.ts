@@ -1,0 +1,40 @@
+/** What follows the flags in each `--help`. */
+export const HELP = {
+  main: `
+Examples:
+  ldapurl parse 'ldap://ldap.example.com/dc=example,dc=com?mail?sub?(sn=Lee)'
+  ldapurl check 'ldap://ldap.example.com/dc=example,dc=com?sub?(sn=Lee)'
+  ldapurl search 'ldap://ldap.example.com/dc=example,dc=com??sub?(sn=Lee)'
+
+With no command, the flags of OpenLDAP's ldapurl work as they do there:
+  ldapurl -H URL
+  ldapurl [-S scheme] [-h host] [-p port] [-b dn] [-a attributes] [-s scope]
+          [-f filter] [-E extension]...`,
+  search: `
+Examples:
+  ldapurl search 'ldap://h/dc=example,dc=com?cn,mail?sub?(sn=Lee)'
+  ldapurl search -Z -D uid=ann,o=x -W --format table 'ldap://h/o=x?cn,mail?one'
+  ldapurl search --ldif export.ldif 'ldap:///o=x??sub?(title=Engineer)'
+  ldapurl search --raw 'ldap://h/cn=CA,o=x?certificateRevocationList;binary' |
+    openssl crl -inform DER -noout -text
+
+Exit codes: 0 done, 1 invalid URL or file, 2 wrong usage, 3 refused,
+4 connection or server error, 5 incomplete results.`,
+  parse: `
+Examples:
+  ldapurl parse 'ldap://h/o=x?cn,mail?sub?(&(sn=Lee)(title=Engineer))'
+  ldapurl parse --json 'ldap://h/o=Question%3F,c=US?mail'`,
+  check: `
+Examples:
+  ldapurl check 'ldap://h/o=x?sub?(cn=Ann Lee)'
+  ldapurl check --as apache 'ldap://a b/ou=People,o=x?uid'
+  ldapurl check --fix --file urls.txt > mended.txt`,
+  build: `
+Examples:
+  ldapurl build --host h --dn 'o=Question?,c=US' --attributes cn,mail
+  ldapurl build --host h --scope sub --filter 'cn=Ann Lee' --extension '!x-tls'`,
+  extensions: `
+Examples:
+  ldapurl extensions
+  ldapurl extensions --plugin ./first.mjs --json`,
+} as const;

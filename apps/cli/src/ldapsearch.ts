@@ -1,0 +1,52 @@
+import { format, type LdapUrl } from '@ldapurl/core';
+import { type LdapRequest, prepareRequest, withBuiltIns } from '@ldapurl/extensions';
+import { isBuiltInName, MANAGE_DSA_IT, toBytes, toHex, toText } from '@ldapurl/text';
+import { UNSAFE } from './terminal/text.js';
+
+/** For a POSIX shell. What a terminal would obey becomes the `\XX` escapes that DNs and filters share. */
+function quote(word: string): string {
+  const visible = word.replace(UNSAFE, (character) => toHex(toBytes(character), '\\'));
+  return /^[\w@+,./:-][\w@+,./:=-]*$/.test(visible) ? visible : `'${visible.replaceAll("'", "'\\''")}'`;
+}
+
+function flagsOf(
+  { startTls = 'off', bind, sizeLimit, timeLimit, pageSize, derefAliases, sort, controls }: LdapRequest,
+  { scheme, extensions }: LdapUrl,
+): string[] {
+  const keys = sort?.map(
+    ({ attribute, rule, reverse }) => `${reverse ? '-' : ''}${attribute}${rule ? `:${rule}` : ''}`,
+  );
+  const sortIsCritical = extensions?.some(({ type, critical }) => critical && /^(?:sss|x-sort)$/i.test(type));
+  const flags = [
+    startTls !== 'off' && scheme !== 'ldaps' && [startTls === 'try' ? '-Z' : '-ZZ'],
+    bind?.name && ['-D', bind.name, '-W'],
+    sizeLimit && ['-z', String(sizeLimit)],
+    timeLimit && ['-l', String(timeLimit)],
+    pageSize && ['-E', `pr=${pageSize}/noprompt`],
+    derefAliases && ['-a', derefAliases],
+    keys && ['-E', `${sortIsCritical ? '!' : ''}sss=${keys.join('/')}`],
+    ...controls.map(({ oid, critical, value = '' }) =>
+      oid === MANAGE_DSA_IT ? [critical ? '-MM' : '-M'] : ['-e', `!authzid=${toText(value)}`],
+    ),
+  ];
+  return flags.flatMap((words) => words || []);
+}
+
+/** The `ldapsearch` command that makes the same search, and the extensions that it has no flag for. */
+export async function toLdapsearch(url: LdapUrl): Promise<{ command: string; omitted: string[] }> {
+  const { scheme, host, port, extensions = [] } = url;
+  const known = extensions.filter(({ type }) => isBuiltInName(type));
+  const { request } = await prepareRequest({ ...url, extensions: known }, withBuiltIns());
+  const words = [
+    ...['ldapsearch', '-x', '-LLL'],
+    ...(host ? ['-H', format({ scheme, host, port })] : []),
+    ...flagsOf(request, url),
+    ...['-b', request.dn, '-s', request.scope === 'subordinates' ? 'children' : request.scope],
+    request.filter,
+    ...(url.attributes ?? []),
+  ];
+  return {
+    command: words.map(quote).join(' '),
+    omitted: extensions.filter((each) => !known.includes(each)).map(({ type }) => type),
+  };
+}

@@ -1,0 +1,51 @@
+import type { ResolveError } from '@ldapurl/resolver';
+import { messageOf } from '@ldapurl/text';
+import { Exit, Stop } from '../exit.js';
+import { say } from '../terminal/say.js';
+
+const EXITS: Readonly<Record<string, Exit | undefined>> = {
+  'invalid-config': Exit.Invalid,
+  'invalid-ldif': Exit.Invalid,
+  'filter-unsupported': Exit.Invalid,
+  'unsupported-offline': Exit.Invalid,
+  'invalid-argument': Exit.Usage,
+  'no-server': Exit.Usage,
+  'empty-password': Exit.Refused,
+  'host-not-allowed': Exit.Refused,
+  'not-approved': Exit.Refused,
+  'tls-required': Exit.Refused,
+  'plaintext-refused': Exit.Refused,
+  'referral-not-followed': Exit.Refused,
+  'referral-refused': Exit.Refused,
+  'unsupported-critical-extension': Exit.Refused,
+  'critical-extension-failed': Exit.Refused,
+  'size-limit': Exit.Incomplete,
+  'time-limit': Exit.Incomplete,
+};
+
+/** The library speaks of the policy's keys. These are the flags for them, by error code or by key. */
+const HINTS: Readonly<Record<string, string | undefined>> = {
+  'no-server': 'Name a server in the URL, with -H or in LDAPURI; or use --discover, or --ldif FILE',
+  'referral-not-followed': 'Use --referrals follow or --referrals ask',
+  allowHosts: 'Use --allow-host PATTERN',
+  allowPlaintext: 'Use -Z for StartTLS, or --allow-plaintext',
+  allowUrlPassword: 'Use --allow-url-password, or better -D with -W or -y FILE',
+  credentials: 'Use -D with -W or -y FILE, or put the credentials in the config file',
+  ca: 'Use --ca FILE',
+  connectTimeoutMs: 'Use --timeout SECONDS to wait longer',
+  idleTimeoutMs: 'Use --timeout SECONDS to wait longer',
+};
+
+/** Says what went wrong and what to do about it, and gives the exit code. */
+export function reportFailure(error: unknown, printed: boolean): Exit {
+  say('error', messageOf(error));
+  if (error instanceof Stop) return error.exit;
+  const outer = error as ResolveError;
+  const incomplete = outer.code === 'incomplete';
+  const { code = '', rule = '' } = (incomplete ? outer.cause : outer) as Partial<ResolveError>;
+  const hint = HINTS[code] ?? HINTS[rule];
+  if (hint) say('hint', hint);
+  const exit = EXITS[code];
+  if (exit === Exit.Invalid || (exit !== undefined && !(incomplete && printed))) return exit;
+  return printed ? Exit.Incomplete : Exit.Failed;
+}

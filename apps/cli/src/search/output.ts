@@ -1,0 +1,68 @@
+import { once } from 'node:events';
+import type { Entry } from '@ldapurl/resolver';
+import { columnsOf } from '../formats/columns.js';
+import { csv } from '../formats/csv.js';
+import { json, jsonLines } from '../formats/json.js';
+import { ldif } from '../formats/ldif.js';
+import { raw } from '../formats/raw.js';
+import { table } from '../formats/table.js';
+import type { Format } from '../formats/types.js';
+import { status } from '../terminal/say.js';
+import { err, out } from '../terminal/screen.js';
+import type { SearchFlags } from './flags.js';
+
+const TICK_MS = 250;
+
+function formatOf(flags: SearchFlags, selectors: readonly string[]): Format {
+  const formats = { ldif, json, jsonl: jsonLines, csv, table };
+  return flags.raw ? raw() : formats[flags.format ?? 'ldif'](columnsOf(selectors));
+}
+
+/** Writes entries to standard output at the reader's pace, and keeps a running count on a terminal. */
+export class Output {
+  count = 0;
+  readonly #format: Format;
+  #ticker: NodeJS.Timeout | undefined;
+  #countAtTick = 0;
+  #midLine = false;
+
+  constructor(flags: SearchFlags, selectors: readonly string[]) {
+    this.#format = formatOf(flags, selectors);
+  }
+
+  async write(entries: readonly Entry[]): Promise<void> {
+    const text = this.#format.write(entries);
+    this.count += entries.length;
+    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
+    if (!this.#send(text)) await once(process.stdout, 'drain');
+  }
+
+  /** Ends a stretch of entries, so that what is said about them comes after them. */
+  pause(): void {
+    clearInterval(this.#ticker);
+    this.#ticker = undefined;
+    this.#send(this.#format.flush?.() ?? '');
+    status();
+  }
+
+  end(failed: boolean): void {
+    this.#send(this.#format.end?.(failed) ?? '');
+  }
+
+  #send(data: string | Uint8Array): boolean {
+    if (data.length === 0) return true;
+    if (out.isTerminal) {
+      status();
+      this.#midLine = data.at(-1) !== '\n';
+    }
+    return process.stdout.write(data, this.#format.ascii ? 'latin1' : 'utf8');
+  }
+
+  #tick(): void {
+    this.#send(this.#format.flush?.() ?? '');
+    // An unchanged count is not drawn again, where it could overwrite a question.
+    const shows = err.isTerminal && !this.#midLine && this.count > this.#countAtTick;
+    if (shows) status(`${this.count.toLocaleString('en')} entries…`);
+    this.#countAtTick = this.count;
+  }
+}

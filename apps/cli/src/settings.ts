@@ -1,0 +1,40 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type Extension, withBuiltIns } from '@ldapurl/extensions';
+import type { Config } from '@ldapurl/resolver';
+
+export interface SettingsFlags {
+  readonly config?: string;
+  readonly plugin?: readonly string[];
+}
+
+export interface Settings {
+  readonly options: Config['options'];
+  /** The built-in extensions, then the plugins. */
+  readonly extensions: readonly Extension[];
+  readonly sources: ReadonlyMap<Extension, string>;
+}
+
+function findConfig(): string | undefined {
+  const { LDAPURL_CONFIG, XDG_CONFIG_HOME, APPDATA, HOME } = process.env;
+  const folder = XDG_CONFIG_HOME || APPDATA || (HOME && join(HOME, '.config'));
+  const usual = folder && join(folder, 'ldapurl', 'config.json');
+  return LDAPURL_CONFIG || (usual && existsSync(usual) ? usual : undefined);
+}
+
+/** Reads the config file and loads the plugins. Only flags and that file name code to load; a URL never does. */
+export async function loadSettings(flags: SettingsFlags): Promise<Settings> {
+  const path = flags.config ?? findConfig();
+  const config = path === undefined ? undefined : await (await import('./config.js')).loadConfig(path);
+  const modules = [
+    ...(config?.plugins ?? []).map((name) => ({ name, folder: dirname(path as string) })),
+    ...(flags.plugin ?? []).map((name) => ({ name, folder: '.' })),
+  ];
+  const sources =
+    modules.length > 0 ? await (await import('./plugins.js')).loadPlugins(modules) : new Map<Extension, string>();
+  return {
+    options: config?.options ?? { policy: {} },
+    extensions: withBuiltIns([...sources.keys()], [...sources.values()]),
+    sources,
+  };
+}

@@ -1,0 +1,45 @@
+import { openSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { Writable } from 'node:stream';
+import { ReadStream } from 'node:tty';
+import { status } from './say.js';
+import { err } from './screen.js';
+
+/** The terminal, also if standard input is something else. */
+function openTerminal(): ReadStream | undefined {
+  if (process.stdin.isTTY) return process.stdin;
+  try {
+    return new ReadStream(openSync('/dev/tty', 'r'));
+  } catch {
+    return undefined;
+  }
+}
+
+async function readLine(question: string, input: NodeJS.ReadStream, echo: boolean): Promise<string> {
+  status();
+  const output = echo ? process.stderr : new Writable({ write: (_chunk, _encoding, done) => done() });
+  const lines = createInterface({ input, output, terminal: input.isTTY, prompt: question });
+  lines.on('SIGINT', () => {
+    lines.close();
+    err.write('\n');
+    process.emit('SIGINT');
+  });
+  if (echo) lines.prompt();
+  else if (input.isTTY) err.write(question);
+  const { value = '' } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (!echo && input.isTTY) err.write('\n');
+  if (input !== process.stdin) input.destroy();
+  return value;
+}
+
+/** With no terminal, the password is the first line of standard input. */
+export function askPassword(question: string): Promise<string> {
+  return readLine(question, openTerminal() ?? process.stdin, false);
+}
+
+/** Undefined if there is no terminal to ask on. */
+export async function confirm(question: string): Promise<boolean | undefined> {
+  const terminal = openTerminal();
+  return terminal && /^y(?:es)?$/i.test((await readLine(`${question} [y/N] `, terminal, true)).trim());
+}

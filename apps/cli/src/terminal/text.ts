@@ -1,0 +1,68 @@
+import { eastAsianWidth } from 'get-east-asian-width';
+
+/** Control characters, and those that break lines or reorder the text around them. */
+export const UNSAFE = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/g;
+const NAMED: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** Text from a server, file or URL, in a form that a terminal shows and does not obey. */
+export function printable(text: string): string {
+  return text.replace(UNSAFE, (character) => NAMED[character] ?? unicodeEscape(character));
+}
+
+/** JSON that is safe on a terminal too: `JSON.stringify` leaves all but the ASCII control characters as they are. */
+export function toJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, undefined, indent).replace(UNSAFE, (character) =>
+    character === '\n' ? character : unicodeEscape(character),
+  );
+}
+
+export function isPlain(text: string): boolean {
+  return !/[^ -~]/.test(text);
+}
+
+/** How many columns printable text takes. */
+export function widthOf(text: string): number {
+  if (isPlain(text)) return text.length;
+  let width = 0;
+  for (const character of text.replace(/[\p{Mn}\p{Me}\p{Cf}]/gu, ''))
+    width += eastAsianWidth(character.codePointAt(0) as number);
+  return width;
+}
+
+export function padEnd(text: string, width: number): string {
+  return text + ' '.repeat(Math.max(width - widthOf(text), 0));
+}
+
+/** Where printable text that starts at `start` has filled this many columns. It takes at least one character. */
+function fill(text: string, start: number, width: number): number {
+  let end = start;
+  for (let used = 0; end < text.length; ) {
+    const character = String.fromCodePoint(text.codePointAt(end) as number);
+    used += widthOf(character);
+    if (used > width && end > start) break;
+    end += character.length;
+  }
+  return end;
+}
+
+/** Breaks printable text into lines, after a space or comma if one is near. No character is lost. */
+export function wrap(text: string, width: number): string[] {
+  const plain = isPlain(text);
+  if (plain && text.length <= width) return [text];
+  const lines: string[] = [];
+  for (let start = 0; start < text.length; ) {
+    let end = plain ? start + width : fill(text, start, width);
+    if (end < text.length) {
+      const line = text.slice(start, end);
+      const gap = Math.max(line.lastIndexOf(' '), line.lastIndexOf(',')) + 1;
+      if (gap > line.length / 2) end = start + gap;
+    }
+    lines.push(text.slice(start, end));
+    start = end;
+  }
+  return lines;
+}
