@@ -12,6 +12,7 @@ export interface Settings {
   readonly options: Config['options'];
   /** The built-in extensions, then the plugins. */
   readonly extensions: readonly Extension[];
+  /** The plugins alone, with where each came from. */
   readonly sources: ReadonlyMap<Extension, string>;
 }
 

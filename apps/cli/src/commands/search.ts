@@ -29,7 +29,8 @@ function onWarning({ code, message }: Warning): void {
   say('warning', code === 'unknown-attribute' ? `${message}; --rule ATTRIBUTE=RULE sets one` : message);
 }
 
-function openFile(file: string, flags: SearchFlags, { extensions }: Settings): Source {
+function openFile(file: string, flags: SearchFlags, { sources }: Settings): Source {
+  const extensions = [...sources.keys()];
   const rules = Object.fromEntries((flags.rule ?? []).map((pair) => pair.split('=') as [string, MatchingRuleName]));
   return {
     search: ([url]) =>

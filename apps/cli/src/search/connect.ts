@@ -64,7 +64,7 @@ function askUser(): Policy['approve'] {
 }
 
 /** The flags add to the config file's lists, and replace its other settings. */
-export async function resolverOf(flags: SearchFlags, { options, extensions }: Settings): Promise<Resolver> {
+export async function resolverOf(flags: SearchFlags, { options, sources }: Settings): Promise<Resolver> {
   const stored = options.policy;
   const timeoutMs = flags.timeout && Math.ceil(flags.timeout * 1000);
   const policy: Policy = {
@@ -81,7 +81,7 @@ export async function resolverOf(flags: SearchFlags, { options, extensions }: Se
   };
   return createResolver({
     policy,
-    extensions,
+    extensions: [...sources.keys()],
     defaultServer: flags.H ?? (process.env.LDAPURI ? undefined : options.defaultServer),
     discover: flags.discover ?? options.discover,
     dnsServers: flags.dnsServer ?? options.dnsServers,
