@@ -1,9 +1,11 @@
 export { makeCertificates } from './certificates.js';
 export { renderInChromium } from './chromium.js';
 export { cliBundle, run, runCli } from './cli.js';
+export { collect } from './collect.js';
 export { freePort } from './daemon.js';
 export { startDns } from './dns.js';
 export { startExample } from './example.js';
+export { ldifChildren, ldifEntry } from './ldif.js';
 export { ADMIN, type OpenLdap, startOpenLdap } from './openldap.js';
 export { openLdap, openLdapTool, runOpenLdapTool } from './openldap-install.js';
 export { exampleDirectory, removeScratchFolders, scratchFolder, workspace } from './paths.js';

@@ -19,8 +19,8 @@ export interface OpenLdapOptions {
   /** More lines of slapd.conf, before the database and inside it. */
   readonly global?: string;
   readonly database?: string;
-  /** Do not log each operation. */
-  readonly quiet?: boolean;
+  /** What slapd logs. The default, `stats`, is each operation. */
+  readonly logLevel?: 'none' | 'stats' | 'args';
 }
 
 export interface OpenLdap {
@@ -90,7 +90,7 @@ export async function startOpenLdap(options: OpenLdapOptions = {}): Promise<Open
   const secure = options.tls ? hosts.map((host) => `ldaps://${host}:${tlsPort}`) : [];
   const listeners = [ldapiUrl, ...secure, ...hosts.map((host) => `ldap://${host}:${port}`)];
   const start = () =>
-    startDaemon([slapd, '-f', config, '-h', listeners.join(' '), '-d', options.quiet ? 'none' : 'stats'], env, port);
+    startDaemon([slapd, '-f', config, '-h', listeners.join(' '), '-d', options.logLevel ?? 'stats'], env, port);
   let daemon = await start();
   return {
     port,

@@ -46,8 +46,6 @@ function fit(rows: readonly Row[], count: number, total: number): number[] {
   const widths = Array.from({ length: count }, (_, index) => Math.min(widest(index), total));
   const spare = () => total - GAP.length * (count - 1) - widths.reduce((sum, width) => sum + width);
   while (spare() < 0) widths[widths.indexOf(Math.max(...widths))] = Math.max(...widths) - 1;
-  // The last column needs no padding, so it can have the room that later entries may want.
-  widths.push((widths.pop() as number) + spare());
   return widths;
 }
 
@@ -85,6 +83,8 @@ export function table(columns: Columns | undefined): Format {
     if (!widths) {
       widths = fit([header, ...held.map(({ row }) => row)], header.length, total);
       text = `${out.paint('bold', drawRow(header, widths).trimEnd())}\n${out.paint('dim', widths.map((width) => '─'.repeat(width)).join(GAP))}\n`;
+      // The last column needs no padding, so it can have the room that later entries may want.
+      widths[widths.length - 1] = widths.slice(0, -1).reduce((room, width) => room - width - GAP.length, total);
     }
     for (const { row, others } of held)
       text += drawRow(row, widths) + (others.length > 0 ? drawAttributes(others, total) : '');

@@ -1,0 +1,225 @@
+import { once } from 'node:events';
+import { setTimeout as sleep, setImmediate as tick } from 'node:timers/promises';
+import { collect, ldifChildren, ldifEntry, replies, startOpenLdap, startRelay, startScripted } from '@ldapurl/testing';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { createResolver, resolve } from '../index.js';
+
+const ALL = ['cn=0,o=x', 'cn=1,o=x', 'cn=2,o=x'];
+const PAGED = '/o=x?cn?one??x-pagesize=2';
+let real;
+
+beforeAll(async () => {
+  real = await startOpenLdap({ ldif: ldifEntry('o=x') + ldifChildren('o=x', 3) });
+});
+afterAll(() => real.stop());
+
+/** A server and a resolver for one test, after which no socket may be left open. */
+async function setUp(starting, policy) {
+  const server = await starting;
+  const resolver = createResolver({ policy });
+  onTestFinished(async () => {
+    await resolver.close();
+    await vi.waitFor(() => expect(server.connections.open).toBe(0));
+    await server.stop();
+  });
+  return {
+    server,
+    resolver,
+    search: (tail = '/o=x??sub', options = {}) => collect(resolver.search(server.url + tail, options)),
+  };
+}
+const scripted = (answer, policy) =>
+  setUp(
+    startScripted(({ id, ...rest }, socket) => {
+      const parts = answer(id, socket, rest);
+      if (parts) socket.write(Buffer.concat(parts));
+    }),
+    policy,
+  );
+const codes = ({ error }) => [error?.code, error?.cause?.code].filter(Boolean).join(' ');
+
+test('a reply cut at any offset gives the entries before the cut, then an error', async () => {
+  let cut = 0;
+  const { search } = await setUp(
+    startRelay(real.port, (chunk, client, offset) =>
+      offset + chunk.length > cut ? client.end(chunk.subarray(0, Math.max(cut - offset, 0))) : client.write(chunk),
+    ),
+  );
+  for (let result = await search(PAGED); result.error; result = await search(PAGED)) {
+    expect(result.dns).toEqual(ALL.slice(0, result.dns.length));
+    expect(codes(result)).toMatch(result.dns.length > 0 ? /^incomplete connection-lost/ : /^connection-lost/);
+    cut++;
+  }
+  expect(cut).toBeGreaterThan(190);
+});
+
+test('a reply that comes one byte at a time is whole', async () => {
+  const { search } = await setUp(
+    startRelay(real.port, async (chunk, client) => {
+      for (const byte of chunk) await new Promise((done) => client.write(Buffer.of(byte), done)).then(() => sleep(1));
+    }),
+  );
+  expect(await search(PAGED)).toEqual({ dns: ALL });
+});
+
+test.each([
+  ['text', () => Buffer.from('HTTP/1.1 400 Bad Request\r\n')],
+  ['an indefinite length', () => Buffer.from('3080', 'hex')],
+  ['an empty message', () => Buffer.from('3000', 'hex')],
+  ['a value longer than its message', (id) => Buffer.from(`300902010${id}6404047f6162`, 'hex')],
+  ['an answer to no request', (id) => replies.result(id + 1)],
+  ['the answer to a bind', (id) => replies.result(id, { tag: 0x61 })],
+  ['a name that would forge LDIF', (id) => replies.entry(id, 'o=y', [['cn: a\n\ndn', ['o=forged']]])],
+  ['a referral after entries', (id) => replies.result(id, { code: 10, referrals: ['ldap://127.0.0.1:1'] })],
+])('garbage is an error after the entries before it: %s', async (_, garbage) => {
+  const { search } = await scripted((id) => [replies.entry(id, 'o=x'), garbage(id)]);
+  const result = await search();
+  expect([result.dns, codes(result)]).toEqual([['o=x'], 'incomplete protocol-error']);
+});
+
+test('a stall ends in a time-out, in a search and in a handshake', async () => {
+  const { search, server } = await scripted((id) => [replies.entry(id, 'o=x')], { idleTimeoutMs: 300 });
+  expect(codes(await search())).toBe('incomplete idle-timeout');
+  await expect(
+    resolve(server.url.replace('ldap', 'ldaps'), { policy: { connectTimeoutMs: 100 } }),
+  ).rejects.toMatchObject({ code: 'connect-timeout' });
+});
+
+test('a time limit holds whether or not the server keeps it', async () => {
+  const { search } = await scripted((id, _, { text }) => [
+    replies.entry(id, 'o=x'),
+    ...(text.includes('o=keeps') ? [replies.result(id, { code: 3 })] : []),
+  ]);
+  for (const dn of ['o=keeps', 'o=ignores'])
+    expect(codes(await search(`/${dn}??sub??x-timelimit=1`))).toBe('incomplete time-limit');
+});
+
+test('a size limit holds if the server ignores it', async () => {
+  const { search } = await scripted((id) => [...ALL.map((dn) => replies.entry(id, dn)), replies.result(id)]);
+  const result = await search('/o=x??sub', { sizeLimit: 2 });
+  expect([result.dns.length, codes(result)]).toEqual([2, 'incomplete size-limit']);
+});
+
+test('a notice of disconnection is reported', async () => {
+  const { search } = await scripted((id) => [
+    replies.entry(id, 'o=x'),
+    replies.result(0, { tag: 0x78, code: 52, message: 'going down' }),
+  ]);
+  const result = await search();
+  expect(codes(result)).toBe('incomplete disconnected');
+  expect(result.error).toMatchObject({ resultCode: 52, serverMessage: 'going down' });
+});
+
+test('a message over the limit is refused from its header alone', async () => {
+  const { search } = await scripted(() => [Buffer.from('308404000001', 'hex')]);
+  expect(codes(await search())).toBe('message-too-large');
+  const small = await scripted((id) => [replies.entry(id, 'o=x', [['cn', ['a'.repeat(200)]]])], {
+    maxMessageSize: 100,
+  });
+  expect(codes(await small.search())).toBe('message-too-large');
+});
+
+test('paging goes on past an empty page, and with a cookie that never changes', async () => {
+  const pages = [['cn=0,o=x'], [], ['cn=1,o=x'], ['cn=2,o=x']];
+  const { search } = await scripted((id) => [
+    ...pages.shift().map((dn) => replies.entry(id, dn)),
+    replies.result(id, { cookie: pages.length > 0 ? 'same' : '' }),
+  ]);
+  expect(await search()).toEqual({ dns: ALL });
+});
+
+test.each([
+  ['empty', () => [], 0],
+  ['the same', () => ['o=x'], 1],
+  ['new', (id) => [`cn=${id}`], 1500],
+])('endless pages that are %s end in an error, with no duplicate', async (_, page, count) => {
+  const { search } = await scripted(
+    (id) => [...page(id).map((dn) => replies.entry(id, dn)), replies.result(id, { cookie: `c${id}` })],
+    { maxPages: 1500 },
+  );
+  const result = await search();
+  expect(codes(result)).toMatch(/endless-results$/);
+  expect([result.dns.length, new Set(result.dns).size]).toEqual([count, count]);
+});
+
+const ranged = (next) =>
+  scripted((id, _, { text }) => {
+    const first = Number(/range=(\d+)/.exec(text)?.[1] ?? 0);
+    return [replies.entry(id, 'cn=g', [['cn', ['g']], ['member', []], ...next(first)]), replies.result(id)];
+  });
+
+test('a ranged attribute is fetched whole, unless one range was asked for', async () => {
+  const { server } = await ranged((first) => [
+    [`member;range=${first}-${first < 4 ? first + 1 : '*'}`, [`m${first}`, `m${first + 1}`]],
+  ]);
+  const attributes = async (selector) =>
+    (await resolve(`${server.url}/cn=g?${selector}`)).entries[0].toJSON().attributes;
+  expect(await attributes('*')).toEqual({ cn: ['g'], member: ['m0', 'm1', 'm2', 'm3', 'm4', 'm5'] });
+  expect((await attributes('member;range=2-3'))['member;range=2-3']).toEqual(['m2', 'm3']);
+});
+
+test.each([
+  ['repeat', () => [['member;range=0-1', ['a', 'b']]]],
+  ['stop coming', (first) => (first === 0 ? [['member;range=0-1', ['a', 'b']]] : [])],
+  ['never end', (first) => [[`member;range=${first}-${first}`, ['a']]]],
+])('ranges that %s end in an error, not in a short group', async (_, next) => {
+  const result = await (await ranged(next)).search('/cn=g');
+  expect([result.dns, codes(result)]).toEqual([[], 'endless-results']);
+});
+
+test('odd names and DNs are only names', async () => {
+  const attributes = [
+    ['__proto__', ['a']],
+    ['constructor', ['b']],
+    ['objectGUID', ['sixteen letters.']],
+    ['constructor', ['c']],
+  ];
+  const { server } = await scripted((id) => [
+    replies.entry(id, 'cn=what\\?', attributes),
+    replies.entry(id, Buffer.from('cn=Ren\xe9', 'latin1')),
+    replies.result(id),
+  ]);
+  const { entries } = await resolve(`${server.url}/??sub`);
+  expect(entries.map(({ dn }) => dn)).toEqual(['cn=what\\?', 'cn=Ren\\e9']);
+  expect([entries[0].get('__proto__'), entries[0].get('toString')]).toEqual([['a'], []]);
+  expect(JSON.stringify(entries[0].toJSON().attributes)).toBe(
+    '{"__proto__":["a"],"constructor":["b","c"],"objectGUID":[{"base64":"c2l4dGVlbiBsZXR0ZXJzLg=="}]}',
+  );
+});
+
+test('leaving the loop, or aborting while nobody reads, abandons the search', async () => {
+  const { server, resolver } = await scripted((id) => [replies.entry(id, 'o=x')]);
+  const abandons = () => server.requests.filter(({ tag }) => tag === 0x50).length;
+  for await (const _ of resolver.search(`${server.url}/??sub`)) break;
+  await vi.waitFor(() => expect(abandons()).toBe(1));
+  const controller = new AbortController();
+  await resolver.search(`${server.url}/??sub`, { signal: controller.signal })[Symbol.asyncIterator]().next();
+  controller.abort();
+  await vi.waitFor(() => expect(abandons()).toBe(2));
+});
+
+test('a reader that stops reading holds the server back', async () => {
+  let sent = 0;
+  const { server, resolver } = await setUp(
+    startScripted(async ({ id }, socket) => {
+      const entry = replies.entry(id, 'o=x', [['cn', ['a'.repeat(100_000)]]]);
+      for (; sent < 2000 && !socket.destroyed; sent++)
+        await (socket.write(entry) ? tick() : once(socket, 'drain').catch(() => {}));
+    }),
+  );
+  await resolver.search(`${server.url}/??sub`)[Symbol.asyncIterator]().next();
+  for (let before = -1; before !== sent; await sleep(200)) before = sent;
+  expect(sent).toBeLessThan(1000);
+});
+
+test('a kept connection that turns out dead is replaced for a search, and an update is never sent twice', async () => {
+  const { server, resolver, search } = await scripted(
+    (id, socket) => (id === 1 ? [replies.result(id)] : void socket.destroy()),
+    { allowPlaintext: true },
+  );
+  expect([await search(), await search()]).toEqual([{ dns: [] }, { dns: [] }]);
+  await expect(resolver.delete(`${server.url}/o=x ${server.url}/o=x`)).rejects.toMatchObject({
+    code: 'connection-lost',
+  });
+  expect(server.requests.filter(({ tag }) => tag === 0x4a)).toHaveLength(1);
+});

@@ -1,0 +1,67 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '@ldapurl/testing';
+import { expect, test, vi } from 'vitest';
+import { loadConfig } from '../index.js';
+
+const folder = scratchFolder();
+function load(content) {
+  const path = join(folder, 'config.json');
+  writeFileSync(path, typeof content === 'string' || content instanceof Uint8Array ? content : JSON.stringify(content));
+  return loadConfig(path);
+}
+
+test('every key of format version 1 is read', async () => {
+  const policy = {
+    allowHosts: ['a'],
+    denyHosts: ['b'],
+    requireTls: true,
+    allowPlaintext: false,
+    allowUrlPassword: false,
+    referrals: 'follow',
+    maxHops: 1,
+    maxReferrals: 2,
+    maxPages: 3,
+    maxMessageSize: 4,
+    connectTimeoutMs: 5,
+    idleTimeoutMs: 6,
+  };
+  const rest = { defaultServer: 'ldap://a', discover: true, dnsServers: ['127.0.0.1'] };
+  expect(await load({ version: 1, ...policy, ...rest, plugins: ['./p.js'] })).toEqual({
+    options: { policy, ...rest },
+    plugins: ['./p.js'],
+  });
+});
+
+test('reads files as Windows saves them, and a secret only when its server is used', async () => {
+  const utf16 = (text) => Buffer.from(`\ufeff${text}\r\n`, 'utf16le');
+  writeFileSync(join(folder, 'password'), utf16(' pässword '));
+  const credentials = [
+    { server: 'ldaps://A', dn: 'cn=a', passwordFile: 'password' },
+    { server: 'ldaps://b', dn: 'cn=b', passwordEnv: 'LDAPURL_TEST_PASSWORD' },
+  ];
+  const {
+    options: { policy },
+  } = await load(utf16(JSON.stringify({ credentials })));
+  expect(await policy.credentials({ server: 'ldaps://a:636' })).toMatchObject({ dn: 'cn=a', password: ' pässword ' });
+  expect(await policy.credentials({ server: 'ldap://a:636' })).toBeUndefined();
+  await expect(policy.credentials({ server: 'ldaps://b:636' })).rejects.toThrow('LDAPURL_TEST_PASSWORD is not set');
+  vi.stubEnv('LDAPURL_TEST_PASSWORD', 'b');
+  expect((await policy.credentials({ server: 'ldaps://b:636' })).password).toBe('b');
+});
+
+test.each([
+  [{ requireTLS: true }, 'Unknown key "requireTLS"'],
+  [{ requireTls: 'yes' }, '"requireTls" in the file must be true or false'],
+  [{ version: 2 }, '"version"'],
+  [{ allowHosts: ['10.*'] }, '"10.*" in allowHosts'],
+  [{ caFile: 'config.json' }, 'not certificates'],
+  [{ credentials: [{ server: 'ldap://a', dn: 'cn=a', password: 'SECRET' }] }, 'Unknown key "password"'],
+  [{ credentials: [{ server: 'a', dn: 'cn=a', passwordEnv: 'A' }] }, 'needs "server"'],
+  ['{\n"a": SECRET}', 'not valid JSON'],
+  ['[]', 'Expected an object'],
+])('refuses %j', async (content, words) => {
+  const error = await load(content).catch((thrown) => thrown);
+  expect([error.code, error.message]).toEqual(['invalid-config', expect.stringContaining(words)]);
+  expect(error.message).not.toContain('SECRET');
+});
