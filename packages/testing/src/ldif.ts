@@ -1,7 +1,7 @@
 /** One entry of LDIF. Its class admits any attribute, and the value of its RDN is added for it. */
 export function ldifEntry(
   dn: string,
-  attributes: Readonly<Record<string, string | Uint8Array | readonly string[]>> = {},
+  attributes: Readonly<Record<string, string | Uint8Array | readonly (string | Uint8Array)[]>> = {},
 ): string {
   const [, type = '', value = ''] = /^(\w+)=([^,]*)/.exec(dn) ?? [];
   const objectClass =
@@ -18,7 +18,8 @@ export function ldifEntry(
     [type]: value,
     ...attributes,
   };
-  const line = (name: string, octets: string | Uint8Array) => `${name}:: ${Buffer.from(octets).toString('base64')}\n`;
+  const line = (name: string, octets: string | Uint8Array) =>
+    octets.length === 0 ? `${name}:\n` : `${name}:: ${Buffer.from(octets).toString('base64')}\n`;
   const lines = Object.entries(all).flatMap(([name, values]) => [values].flat().map((each) => line(name, each)));
   return `${line('dn', dn)}${lines.join('')}\n`;
 }

@@ -81,8 +81,9 @@ export async function startOpenLdap(options: OpenLdapOptions = {}): Promise<Open
   const config = join(folder, 'slapd.conf');
   mkdirSync(join(folder, 'data'));
   writeFileSync(config, configure(folder, installation, options));
-  const source = options.ldifFile ? ['-l', options.ldifFile] : [];
-  execFileSync(slapd, ['-T', 'add', '-q', '-f', config, ...source], { env, input: options.ldif ?? '', stdio: 'pipe' });
+  const source = options.ldifFile ?? join(folder, 'entries.ldif');
+  if (!options.ldifFile) writeFileSync(source, options.ldif ?? '');
+  execFileSync(slapd, ['-T', 'add', '-q', '-f', config, '-l', source], { env, stdio: 'pipe', encoding: 'utf8' });
 
   const [port, tlsPort] = [options.port ?? (await freePort()), await freePort()];
   const hosts = options.ipv6 ? ['[::1]', LOOPBACK] : [LOOPBACK];

@@ -24,7 +24,7 @@ export async function startSamba({ ca, server }: Certificates) {
     'ncalrpc dir': join(folder, 'ncalrpc'),
   };
   const options = Object.entries(settings).map(([key, value]) => `--option=${key}=${value}`);
-  writeFileSync(join(folder, 'smb.conf'), '');
+  writeFileSync(join(folder, 'empty.conf'), '');
   const domain = [
     '--realm=AD.EXAMPLE.TEST',
     '--domain=AD',
@@ -35,10 +35,10 @@ export async function startSamba({ ca, server }: Certificates) {
   ];
   execFileSync(
     'samba-tool',
-    ['domain', 'provision', '-s', join(folder, 'smb.conf'), `--targetdir=${folder}`, ...domain, ...options],
+    ['domain', 'provision', '-s', join(folder, 'empty.conf'), `--targetdir=${folder}`, ...domain, ...options],
     { env, stdio: 'pipe' },
   );
-  const command = ['samba', '--interactive', '--model=single', '-s', join(folder, 'smb.conf'), ...options];
+  const command = ['samba', '--interactive', '--model=single', '-s', join(folder, 'etc/smb.conf'), ...options];
   const { stop } = await startDaemon(command, env, 636);
   return {
     url: `ldaps://${LOOPBACK}`,

@@ -5,8 +5,8 @@ export function foldCharacters(text: string, ignoreCase: boolean): string {
   if (PRINTABLE_ASCII.test(text)) return ignoreCase ? text.toLowerCase() : text;
   const normal = text.normalize('NFKC');
   // Lower-casing picks a sigma by its place in the word, which would differ between a value and a part of it.
-  // As in OpenLDAP, and unlike RFC 4518, `ß` stays distinct from `ss`.
-  return ignoreCase ? normal.toLowerCase().replaceAll('ς', 'σ').normalize('NFKC') : normal;
+  // As in OpenLDAP, and unlike RFC 4518, `ß` stays distinct from `ss`, and `ς` from `σ`.
+  return ignoreCase ? normal.replaceAll('Σ', 'σ').toLowerCase().normalize('NFKC') : normal;
 }
 
 /** Also drops insignificant spaces (RFC 4518 §2.6.1): those at either end, and all but one of each run. */

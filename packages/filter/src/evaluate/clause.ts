@@ -61,10 +61,8 @@ function compileAnyAttribute(clause: FilterOf<'extensible'>, context: Context): 
   const { rule, comparison } = namedRule(clause.rule as string);
   const test = comparisonTest(rule, comparison, clause.value);
   if (!test) return undefinedClause(clause.rule, context);
-  const applies = (name: string) => {
-    const { type } = readDescription(name);
-    return type !== 'objectclass' && appliesTo(rule, (context.matchingOf(type) ?? allOf(rule)).equality);
-  };
+  const applies = (name: string) =>
+    appliesTo(rule, (context.matchingOf(readDescription(name).type) ?? allOf(rule)).equality);
   return (entry) => attributesOf(clause, entry).some(({ name, values }) => applies(name) && values.some(test));
 }
 

@@ -1,6 +1,6 @@
 import { canonicalType } from '@ldapurl/text';
 import { fail } from '../error.js';
-import { CATEGORY_RULE, RULES, type Rule, SID_RULE } from './rules.js';
+import { RULES, type Rule, SPECIAL_RULES } from './rules.js';
 import { matching, supertypes } from './schema.js';
 import type { MatchingOptions, MatchingRuleName } from './types.js';
 
@@ -55,7 +55,7 @@ export function matchingTable(overrides: MatchingOptions['rules'] = {}): (type: 
   const builtIn = (type: string): Matching | undefined => {
     const [name, ...extras] = (matching.get(type) ?? matching.get(supertypes.get(type) ?? ''))?.split('+') ?? [];
     if (name === undefined) return undefined;
-    const rule = name === 'sid' ? SID_RULE : name === 'category' ? CATEGORY_RULE : RULES[name as MatchingRuleName];
+    const rule = SPECIAL_RULES[name] ?? RULES[name as MatchingRuleName];
     const ifHas = (extra: string) => (extras.includes(extra) ? rule : undefined);
     return { equality: rule, ordering: ifHas('o'), substrings: ifHas('s') };
   };

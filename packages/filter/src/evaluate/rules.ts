@@ -1,5 +1,5 @@
 import { formatDn, LdapSyntaxError, normalizeDn } from '@ldapurl/dn';
-import { fold, foldCharacters, toBytes, toHex, toText } from '@ldapurl/text';
+import { fold, foldCharacters, isOid, toBytes, toHex, toText } from '@ldapurl/text';
 import { parseSid } from '../sid.js';
 import type { Value } from '../types.js';
 import { readTime } from './time.js';
@@ -38,7 +38,8 @@ function directoryString(ignoreCase: boolean): Rule {
     // A space counts at the edges of a part, unless that edge is also the value's.
     part: onText((text, place) => {
       const part = foldCharacters(text, ignoreCase).replace(/ +/g, ' ');
-      return (place === 'any' ? part : part.replace(place === 'initial' ? /^ / : / $/, '')) || ' ';
+      if (place === 'final') return part.replace(/ $/, '');
+      return place === 'initial' ? part.replace(/^ /, '') || ' ' : part;
     }),
   };
 }
@@ -64,8 +65,15 @@ export const RULES: Readonly<Record<MatchingRuleName, Rule>> = {
   caseExact: /* @__PURE__ */ directoryString(false),
   caseIgnoreIA5: /* @__PURE__ */ ascii(/^[\0-\x7f]*$/, (text) => fold(text, true)),
   caseExactIA5: /* @__PURE__ */ ascii(/^[\0-\x7f]*$/, (text) => fold(text, false)),
-  caseIgnoreList: { key: /* @__PURE__ */ onText(listKey), part: /* @__PURE__ */ onText(listKey) },
-  distinguishedName: { key: /* @__PURE__ */ onText((text) => orUndefined(() => formatDn(normalizeDn(text)))) },
+  caseIgnoreList: {
+    key: /* @__PURE__ */ onText(listKey),
+    part: /* @__PURE__ */ onText((text, place) => listKey(text) || (place === 'final' ? '' : ' ')),
+  },
+  distinguishedName: {
+    key: /* @__PURE__ */ onText((text) =>
+      /^\s+$/.test(text) ? undefined : orUndefined(() => formatDn(normalizeDn(text))),
+    ),
+  },
   // The bound keeps reading linear; no directory stores a longer number.
   integer: {
     key: /* @__PURE__ */ onText((text) => (/^(?:0|-?[1-9]\d{0,999})$/.test(text) ? BigInt(text) : undefined)),
@@ -80,13 +88,16 @@ export const RULES: Readonly<Record<MatchingRuleName, Rule>> = {
   octetString: { key: octets, part: octets },
 };
 
-/** Active Directory takes a SID as text too. */
-export const SID_RULE: Rule = { key: (value) => octets(orUndefined(() => parseSid(toText(value) ?? '')) ?? value) };
-
-/** Active Directory takes a class name in place of the DN of its category, and files all people under one. */
-export const CATEGORY_RULE: Rule = {
-  key: /* @__PURE__ */ onText((text) => {
-    const name = text.replace(/^cn=|,.*|-/gis, '').toLowerCase();
-    return /^(?:user|contact|inetorgperson|organizationalperson)$/.test(name) ? 'person' : name;
-  }),
+/** The rules of single attributes, which cannot be chosen for others. */
+export const SPECIAL_RULES: Readonly<Record<string, Rule | undefined>> = {
+  class: { key: /* @__PURE__ */ onText((text) => (isOid(text) ? text.toLowerCase() : undefined)) },
+  // Active Directory takes a SID as text too.
+  sid: { key: (value) => octets(orUndefined(() => parseSid(toText(value) ?? '')) ?? value) },
+  // It also takes a class name in place of the DN of its category, and files all people under one.
+  category: {
+    key: /* @__PURE__ */ onText((text) => {
+      const name = text.replace(/^cn=|,.*|-/gis, '').toLowerCase();
+      return /^(?:user|contact|inetorgperson|organizationalperson)$/.test(name) ? 'person' : name;
+    }),
+  },
 };

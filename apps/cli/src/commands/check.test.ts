@@ -1,0 +1,73 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { runCli, scratchFolder } from '@ldapurl/testing';
+import { expect, test } from 'vitest';
+
+const cwd = scratchFolder();
+
+test('prints the place, cause, text, caret and mended URL', async () => {
+  writeFileSync(
+    join(cwd, 'urls.txt'),
+    Buffer.from('\ufeffldap://ok\r\n\r\n# note\r\nldap://h/o=日本,x\r\n', 'utf16le'),
+  );
+  const { status, stdout, stderr } = await runCli(['check', '--file', 'urls.txt'], { cwd });
+  expect([status, stderr]).toEqual([1, '2 URLs checked: 1 error, 0 warnings\n']);
+  expect(stdout).toBe(String.raw`urls.txt:4:14: error: A "," inside a DN value must be escaped as "\," [dn-unescaped]
+  ldap://h/o=日本,x
+                 ^
+  try: ldap://h/o=%E6%97%A5%E6%9C%AC%5C,x
+`);
+});
+
+test('the caret stays under the fault after a hidden secret, and in a long URL', async () => {
+  for (const url of ['ldap://h/????x-bindpw=LONG-SECRET,x-a,!x-what', `ldap://h/o=${'a'.repeat(500)}????!x-what`]) {
+    const lines = (await runCli(['check', url], { env: { COLUMNS: '80' } })).stdout.trimEnd().split('\n');
+    expect(lines.at(-2).slice(lines.at(-1).indexOf('^'))).toBe('!x-what');
+    expect(lines.every((line) => line.length <= 80 && !line.includes('SECRET'))).toBe(true);
+  }
+});
+
+test('a warning is an error under --strict', async () => {
+  expect((await runCli(['check', 'ldap://h/o=a b'])).status).toBe(0);
+  expect((await runCli(['check', '--strict', 'ldap://h/o=a b'])).status).toBe(1);
+});
+
+test('--fix prints every line, mended if it can be, with its secrets', async () => {
+  const input = '# note\nldap://h/o=x?sub?(cn=a b)\nldap://h/????x-bindpw=a b\nLDAP://h/\n';
+  const stdout = '# note\nldap://h/o=x??sub?(cn=a%20b)\nldap://h/????x-bindpw=a%20b\nLDAP://h/\n';
+  expect(await runCli(['check', '--fix'], { input })).toMatchObject({ status: 0, stdout });
+  expect(await runCli(['check', '--fix', 'ldap://h:0'])).toMatchObject({ status: 1, stdout: 'ldap://h:0\n' });
+});
+
+test('--json and --as', async () => {
+  const { status, stdout } = await runCli(['check', '--json', '--as', 'openshift'], { input: 'ldap://h/o=x??base' });
+  expect([status, JSON.parse(stdout)]).toEqual([
+    1,
+    [
+      {
+        file: '<stdin>',
+        line: 1,
+        input: 'ldap://h/o=x??base',
+        url: { scheme: 'ldap', host: 'h', dn: 'o=x', scope: 'base' },
+        diagnostics: [
+          {
+            severity: 'error',
+            code: 'consumer-scope',
+            message: expect.any(String),
+            offset: 14,
+            length: 4,
+            suggestion: 'ldap://h/o=x??sub',
+          },
+        ],
+        meaning: 'OpenShift refuses this URL.',
+      },
+    ],
+  ]);
+});
+
+test('a file that is missing or in another encoding is an error', async () => {
+  expect((await runCli(['check', '--file', 'missing'], { cwd })).status).toBe(1);
+  expect((await runCli(['check'], { input: Buffer.from('ldap://h\nldap://h/o=\xe9', 'latin1') })).stderr).toContain(
+    '<stdin>:2: the text is not UTF-8',
+  );
+});

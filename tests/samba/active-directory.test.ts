@@ -1,0 +1,103 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { format, ldapUrl } from '@ldapurl/core';
+import { parseDn } from '@ldapurl/dn';
+import { formatGuid, formatSid, parseGuid } from '@ldapurl/filter';
+import { createResolver, resolve } from '@ldapurl/resolver';
+import { makeCertificates, runCli, startSamba, workspace } from '@ldapurl/testing';
+import showDeleted from 'ldapurl-show-deleted';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+
+const tls = makeCertificates();
+const policy = { ca: readFileSync(tls.ca) };
+let samba;
+let administrator;
+
+const search = (tail, more) => resolve(`${samba.url}/${tail}`, { policy, credentials: samba.admin, ...more });
+const cli = (...words) =>
+  runCli(['search', '--ca', tls.ca, '-D', samba.admin.dn, '-w', samba.admin.password, ...words]);
+
+beforeAll(async () => {
+  samba = await startSamba(tls);
+  [administrator] = (await search(`${samba.base}??sub?(sAMAccountName=Administrator)`)).entries;
+});
+afterAll(() => samba?.stop());
+
+test('a search from the domain root lists its references, and is complete', async () => {
+  const { status, stdout, stderr } = await cli(`${samba.url}/${samba.base}?cn?sub?(sAMAccountName=Administrator)`);
+  expect([status, stdout]).toEqual([0, `dn: CN=Administrator,CN=Users,${samba.base}\ncn: Administrator\n\n`]);
+  for (const name of ['CN=Configuration', 'DC=DomainDnsZones', 'DC=ForestDnsZones'])
+    expect(stderr).toContain(`${name},${samba.base}`);
+});
+
+test('references that the policy refuses hide no entry', async () => {
+  const { entries, references } = await search(`${samba.base}??sub?(cn=Administrator)`, {
+    policy: { ...policy, referrals: 'follow', denyHosts: ['*.example.test'] },
+  });
+  expect([entries.length, references.map(({ error }) => error.code)]).toEqual([1, Array(3).fill('host-not-allowed')]);
+});
+
+test('objectGUID and objectSid are bytes, and find their entry in a filter and as a base', async () => {
+  const [[guid], [sid]] = [administrator.get('objectGUID'), administrator.get('objectSid')];
+  expect(formatSid(sid)).toMatch(/^S-1-5-21-.*-500$/);
+  const urls = [
+    ldapUrl`${samba.url}/${parseDn(samba.base)}??sub?(objectGUID=${parseGuid(formatGuid(guid))})`,
+    ldapUrl`${samba.url}/${parseDn(samba.base)}??sub?(objectSid=${sid})`,
+    ldapUrl`${samba.url}/<GUID=${formatGuid(guid)}>`,
+    ldapUrl`${samba.url}/<SID=${formatSid(sid)}>`,
+  ];
+  for (const url of urls) {
+    const { entries } = await resolve(format(url), { policy, credentials: samba.admin });
+    expect(entries.map(({ dn }) => dn)).toEqual([administrator.dn]);
+  }
+  const { stdout } = await cli('--format', 'table', `${samba.url}/<SID=${formatSid(sid)}>`);
+  for (const text of [formatGuid(guid), formatSid(sid)]) expect(stdout).toContain(text);
+});
+
+test('pages through the schema', async () => {
+  const { entries } = await search(`CN=Schema,CN=Configuration,${samba.base}?1.1?one`);
+  expect(entries.length).toBeGreaterThan(1500);
+  expect(new Set(entries.map(({ dn }) => dn)).size).toBe(entries.length);
+});
+
+test('a range that has no end is the whole attribute', async () => {
+  const classes = async (selector) => (await search(`${administrator.dn}?${selector}`)).entries[0].toJSON().attributes;
+  expect(await classes('objectClass;range=0-*')).toEqual(await classes('objectClass'));
+  expect(await classes('objectClass;range=0-1')).toEqual({ 'objectClass;range=0-1': ['top', 'person'] });
+});
+
+test('an offline search of an export finds what the controller finds', async () => {
+  const exported = (await cli(`${samba.url}/${samba.base}??sub`)).stdout;
+  const enabled = '(&(objectCategory=person)(!(userAccountControl:1.2.840.113556.1.4.803:=2)))';
+  for (const filter of [
+    enabled,
+    '(groupType:1.2.840.113556.1.4.803:=2147483648)',
+    '(name=domain*)',
+    '(objectSid=S-1-5-32-544)',
+  ]) {
+    const url = `${samba.url}/${samba.base}?1.1?sub?${filter}`;
+    const [live, offline] = [await cli(url), await runCli(['search', '--ldif', '-', url], { input: exported })];
+    expect(live.stdout).toContain('dn: ');
+    expect(offline.stdout.split('\n').sort()).toEqual(live.stdout.split('\n').sort());
+  }
+});
+
+test('the example plugin shows a deleted object', async () => {
+  const resolver = createResolver({ policy });
+  const url = `${samba.url}/CN=Gone,CN=Users,${samba.base}`;
+  await resolver.add(url, { objectClass: 'contact' }, { credentials: samba.admin });
+  await resolver.delete(url, { credentials: samba.admin });
+  await resolver.close();
+  const tail = `${samba.base}?cn?sub?(cn=Gone*)`;
+  expect((await search(tail)).entries).toEqual([]);
+  expect((await search(`${tail}?!x-show-deleted=only`, { extensions: [showDeleted] })).entries).toHaveLength(1);
+  expect(
+    (
+      await cli(
+        '--plugin',
+        join(workspace, 'examples/show-deleted/dist/index.js'),
+        `${samba.url}/${tail}?!x-show-deleted`,
+      )
+    ).stdout,
+  ).toContain('Deleted Objects');
+});

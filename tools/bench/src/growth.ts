@@ -1,0 +1,69 @@
+import { strictEqual } from 'node:assert';
+import { join } from 'node:path';
+import { format, parse } from '@ldapurl/core';
+import { encodeFilter, parseFilter } from '@ldapurl/filter';
+import { resolve } from '@ldapurl/resolver';
+import { cliBundle, ldifEntry, scratchFolder, startOpenLdap } from '@ldapurl/testing';
+import { writePeople } from './data.js';
+import { alternate, figure, milliseconds, row, timeProcess } from './measure.js';
+
+type Timer = () => Promise<number>;
+
+async function tenfold(
+  work: string,
+  greatest: number,
+  prepare: (size: number) => Timer | Promise<Timer>,
+): Promise<void> {
+  const { tenth, whole } = await alternate(5, { tenth: await prepare(greatest / 10), whole: await prepare(greatest) });
+  row(
+    `${work}: ${greatest.toLocaleString('en')}`,
+    figure(whole, ' ms'),
+    `a tenth ${figure(tenth, ' ms')}`,
+    `${figure(whole / tenth)}× the time`,
+  );
+}
+
+export async function growth(): Promise<void> {
+  const output = join(scratchFolder(), 'output');
+  const stops: (() => Promise<void>)[] = [];
+  const serve = async (options: Parameters<typeof startOpenLdap>[0]) => {
+    const { url, stop } = await startOpenLdap({ ...options, logLevel: 'none' });
+    stops.push(stop);
+    return url;
+  };
+  const search =
+    (...words: string[]) =>
+    () =>
+      timeProcess([process.execPath, cliBundle, 'search', ...words], output);
+  const fetchValues = async (name: string, values: (string | Uint8Array)[]): Promise<Timer> => {
+    const url = await serve({ ldif: ldifEntry('o=big', { [name]: values }), global: 'sortvals member' });
+    return () =>
+      milliseconds(async () =>
+        strictEqual((await resolve(`${url}/o=big`)).entries[0]?.get(name).length, values.length),
+      );
+  };
+
+  await tenfold('CLI, entries', 500_000, async (count) =>
+    search(`${await serve({ ldifFile: writePeople(count) })}/o=bench??one`),
+  );
+  await tenfold('CLI, entries in an LDIF file', 500_000, (count) =>
+    search('--ldif', writePeople(count), 'ldap:///o=bench??one?(sn=lee)'),
+  );
+  await tenfold('Library, members', 100_000, (count) =>
+    fetchValues(
+      'member',
+      Array.from({ length: count }, (_, index) => `uid=user${index},o=bench`),
+    ),
+  );
+  await tenfold('Library, bytes in one value', 30_000_000, (length) =>
+    fetchValues('jpegPhoto', [Buffer.alloc(length, 0xa5)]),
+  );
+  await tenfold('Parse and encode, clauses', 50_000, (count) => {
+    const url = format({
+      scheme: 'ldap',
+      filter: `(|${Array.from({ length: count }, (_, index) => `(cn=User ${index})`).join('')})`,
+    });
+    return () => milliseconds(() => encodeFilter(parseFilter(parse(url).filter as string)));
+  });
+  await Promise.all(stops.map((stop) => stop()));
+}

@@ -1,0 +1,20 @@
+import { join } from 'node:path';
+import { cliBundle, scratchFolder } from '@ldapurl/testing';
+import { alternate, figure, row, timeProcess } from './measure.js';
+
+export async function startup(): Promise<void> {
+  const output = join(scratchFolder(), 'output');
+  const url = 'ldap://ldap.example.com/ou=People,dc=example,dc=com?cn,mail?sub?(&(sn=Lee)(title=Engineer))';
+  // Node spends longer on extra certificates than on all the rest, which would flatter the ratio.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined };
+  const { ours, bare } = await alternate(101, {
+    ours: () => timeProcess([process.execPath, cliBundle, 'parse', url], output, env),
+    bare: () => timeProcess([process.execPath, '-e', '0'], output, env),
+  });
+  row(
+    'ldapurl parse, whole process',
+    `ours ${figure(ours, ' ms')}`,
+    `node -e 0 ${figure(bare, ' ms')}`,
+    `${figure(ours / bare)}× its time`,
+  );
+}

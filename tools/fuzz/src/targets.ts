@@ -1,0 +1,168 @@
+import { deepStrictEqual, ok } from 'node:assert';
+import { check, equals, format, LdapSyntaxError, mend, normalize, parse, parseList, redact } from '@ldapurl/core';
+import { dnEquals, formatDn, normalizeDn, parseDn } from '@ldapurl/dn';
+import { encodeFilter, evaluateFilter, formatFilter, parseFilter } from '@ldapurl/filter';
+import { searchLdif } from '@ldapurl/resolver';
+import { replies } from '@ldapurl/testing';
+// The decoder is no export, and a socket for each input would be a hundred times slower.
+import { EntryDecoder } from '../../../packages/resolver/src/connection/entry-decoder.js';
+import { Framer } from '../../../packages/resolver/src/connection/framer.js';
+import { Done } from '../../../packages/resolver/src/connection/reader.js';
+import { decodeMessage, Reply } from '../../../packages/resolver/src/connection/reply.js';
+import { nextCookie } from '../../../packages/resolver/src/search/controls.js';
+
+export interface Target {
+  readonly seeds: readonly string[];
+  readonly tokens: readonly string[];
+  /** Throws if the input is handled wrongly. */
+  run(input: string): unknown;
+}
+
+/** The result, or undefined for a syntax error that is placed within the text. */
+function reading<Result>(text: string, read: (text: string) => Result): Result | undefined {
+  try {
+    return read(text);
+  } catch (error) {
+    if (error instanceof LdapSyntaxError && error.offset >= 0 && error.offset <= text.length) return undefined;
+    throw error;
+  }
+}
+
+function expectCode(error: unknown, ...codes: string[]): void {
+  if (!codes.includes((error as { code?: string }).code ?? '')) throw error;
+}
+
+function decode(pieces: readonly Buffer[]): string {
+  const reply = new Reply();
+  const entries = new EntryDecoder('ldap://h');
+  const framer = new Framer(1 << 20, (bytes, start, end) =>
+    decodeMessage(bytes, start, end, { id: 1, done: Done.Search }, reply, entries),
+  );
+  try {
+    for (const piece of pieces) framer.push(piece);
+    if (reply.result) nextCookie(reply.result);
+  } catch (error) {
+    expectCode(error, 'protocol-error', 'message-too-large', 'disconnected');
+  }
+  return JSON.stringify(reply);
+}
+
+async function readLdif(pieces: readonly Buffer[]): Promise<string> {
+  const entries: unknown[] = [];
+  async function* source() {
+    yield* pieces;
+  }
+  try {
+    for await (const batch of searchLdif(source(), 'ldap:///??sub?(|(o:dn:=x)(cn=*a*))').batches())
+      entries.push(...batch);
+  } catch (error) {
+    expectCode(
+      (error as Error).cause ?? error,
+      'invalid-ldif',
+      'size-limit',
+      'time-limit',
+      'server-error',
+      'referral-not-followed',
+      'ERR_ENCODING_INVALID_ENCODED_DATA',
+    );
+    // A fault in UTF-16 takes its whole piece with it.
+    if (/UTF-16$/.test((error as Error).message)) return 'not UTF-16';
+  }
+  return JSON.stringify(entries);
+}
+
+/** The input whole, and in two pieces. Where it is cut must make no difference. */
+function cuts(input: string): [Buffer[], Buffer[]] {
+  const bytes = Buffer.from(input, 'latin1');
+  const at = bytes.reduce((sum, byte) => sum + byte, 0) % (bytes.length + 1);
+  return [[bytes], [bytes.subarray(0, at), bytes.subarray(at)]];
+}
+
+const ODD = [...' \t\n\r\0é\u00a0\ufeff', '😀', '\ud800'];
+const ENTRY = {
+  dn: 'cn=a,o=x',
+  attributes: [
+    { name: 'cn', values: ['a b', Uint8Array.of(0xff)] },
+    { name: 'uidNumber', values: ['7'] },
+  ],
+};
+
+export const TARGETS: Readonly<Record<string, Target>> = {
+  dn: {
+    seeds: ['cn=Lee\\, Ann+sn=\\c4\\8d,ou=a b,dc=x', 'cn = Ann\\ , o="A, B"; OID.2.5.4.6=#0c025553'],
+    tokens: [...ODD, ...',+;="\\#<>', '\\20', '\\ff', 'oid.', '1.2'],
+    run(text) {
+      const dn = reading(text, parseDn);
+      if (!dn) return;
+      deepStrictEqual(parseDn(formatDn(dn), { strict: true }), dn);
+      ok(dnEquals(normalizeDn(dn), text));
+    },
+  },
+  filter: {
+    seeds: [
+      '(&(cn;lang-en=a*b\\2a*)(!(uidNumber>=7))(|))',
+      ' | (cn:dn:2.5.13.5:=\\ff) (:1.2.840.113556.1.4.803:=2)(createTimestamp<=202401011200Z)',
+    ],
+    tokens: [...ODD, ...'()&|!*\\:=<>~;', '\\00', ':dn', '(a=b)'],
+    run(text) {
+      const filter = reading(text, parseFilter);
+      if (!filter) return;
+      deepStrictEqual(encodeFilter(parseFilter(formatFilter(filter), { strict: true })), encodeFilter(filter));
+      reading(text, () => evaluateFilter(filter, ENTRY));
+    },
+  },
+  url: {
+    seeds: [
+      'ldap://h:389/o=a%20b,c=US?cn,mail?sub?(&(a=b)(c=%5c00))?!e=a%2Cb,x-bindpw=p',
+      ' <URL:LDAPS://[::1]/cn = a\n ??one?a=b*>',
+      'ldapi://%2Frun/<GUID=a>',
+      'ldap://a b:1,ldap://u:p@c',
+    ],
+    tokens: [...ODD, ...'/?%,:@[]<>\\"()!=#', '%2', '%C3', '%00', 'ldap://', 'sub'],
+    run(text) {
+      const url = reading(text, parse);
+      reading(text, parseList);
+      const checked = check(text);
+      deepStrictEqual(checked.url, url);
+      ok(checked.diagnostics.every(({ offset }) => offset >= 0 && offset <= text.length));
+      for (const { suggestion } of checked.diagnostics) if (suggestion) parse(suggestion);
+      if (!url) return;
+      parse(redact(text));
+      deepStrictEqual(parse(format(url)), url);
+      ok(equals(normalize(url), url) && equals(mend(text) as string, url));
+    },
+  },
+  ldif: {
+    seeds: [
+      'version: 1\n# a\n b\ndn: o=x\no: x\ndescr\n iption:: Wm/Dqw==\n\ndn:: Y249YQ==\r\nchangetype: add\r\ncn: \xc3\xa9a\n\nref: ldap://b\n\nsearch: 2\nresult: 0 Success\n',
+      Buffer.from('\ufeffdn: o=x\r\no: é\r\n', 'utf16le').toString('latin1'),
+    ],
+    tokens: [...' \t\n\r\0:<#-=\\', '\n\n', '\n ', 'dn:', '\xef\xbb\xbf', '\nobjectClass: referral\nref: a'],
+    async run(input) {
+      const [whole, cut] = await Promise.all(cuts(input).map(readLdif));
+      if (whole !== 'not UTF-16' && cut !== 'not UTF-16') deepStrictEqual(cut, whole);
+    },
+  },
+  response: {
+    seeds: [
+      [
+        replies.entry(1, 'cn=é,o=x', [
+          ['cn', ['a', 'é']],
+          ['member;range=0-1', ['x'.repeat(130)]],
+          ['objectSid', []],
+        ]),
+        replies.reference(1, 'ldap://b'),
+        replies.result(1, { cookie: 'c' }),
+      ],
+      [
+        replies.result(1, { code: 10, message: 'm', referrals: ['ldap://a'] }),
+        replies.result(0, { tag: 0x78, code: 52 }),
+      ],
+    ].map((messages) => Buffer.concat(messages).toString('latin1')),
+    tokens: [...'\0\x01\x04\x30\x31\x64\x7f\x80\x81\x84\xa0\xff', '\x84\xff\xff\xff\xff'],
+    run(input) {
+      const [whole, cut] = cuts(input).map(decode);
+      deepStrictEqual(cut, whole);
+    },
+  },
+};
