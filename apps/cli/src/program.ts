@@ -8,6 +8,7 @@ import { extensionsCommand } from './commands/extensions.js';
 import { parseCommand } from './commands/parse.js';
 import type { Exit } from './exit.js';
 import { HELP } from './help.js';
+import { err, out } from './terminal/screen.js';
 import { printable } from './terminal/text.js';
 
 const collect = (value: string, earlier: readonly string[] = []) => [...earlier, value];
@@ -94,7 +95,11 @@ export function createProgram(finish: (exit: Exit) => void): Command {
     .version(version)
     .exitOverride()
     .enablePositionalOptions()
-    .configureOutput({ outputError: (message, write) => write(hideSecrets(message)) })
+    .configureOutput({
+      writeOut: (text) => out.write(text),
+      outputError: (message) => err.write(hideSecrets(message)),
+      writeErr: (text) => err.write(text),
+    })
     .showHelpAfterError('See --help for the flags, and examples.')
     .addHelpText('after', HELP.main);
   const add = (name: Exclude<keyof typeof HELP, 'main'>) => program.command(name).addHelpText('after', HELP[name]);

@@ -26,7 +26,7 @@ function findConfig(): string | undefined {
 /** Reads the config file and loads the plugins. Only flags and that file name code to load; a URL never does. */
 export async function loadSettings(flags: SettingsFlags): Promise<Settings> {
   const path = flags.config ?? findConfig();
-  const config = path === undefined ? undefined : await (await import('./config.js')).loadConfig(path);
+  const config = path === undefined ? undefined : await (await import('@ldapurl/resolver')).loadConfig(path);
   const modules = [
     ...(config?.plugins ?? []).map((name) => ({ name, folder: dirname(path as string) })),
     ...(flags.plugin ?? []).map((name) => ({ name, folder: '.' })),

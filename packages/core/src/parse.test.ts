@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { check, format, LdapSyntaxError, locateParts, mend, parse, parseList, redact } from './index.js';
+import { readPlainUrl } from './read/plain.js';
 
 const h = { scheme: 'ldap', host: 'h' };
 
@@ -62,6 +63,12 @@ test.each([
   expect(url).toEqual(parse(text));
   expect(diagnostics[0]).toMatchObject({ severity: 'warning', suggestion: mended });
   expect(check(text, { strict: true }).diagnostics[0].severity).toBe('error');
+});
+
+test('a strict error has its place in the text too', () => {
+  expect(() => parse('ldap://h/o=%41??sub?(a=b c)', { strict: true })).toThrow(
+    expect.objectContaining({ code: 'unencoded-character', offset: 24 }),
+  );
 });
 
 test('keeps the DN as it was written', () => {
@@ -140,6 +147,26 @@ test.each([
 test('an error in a list has its place in the whole list', () => {
   expect(() => parseList('ldap://a ldap://b:0')).toThrow(expect.objectContaining({ offset: 18 }));
   expect(() => parseList('ldap://a b/cn=a,,')).toThrow(expect.objectContaining({ offset: 15 }));
+});
+
+test('the fast path reads a URL as the general path does', () => {
+  const some = (...pieces) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 2 });
+  const fields = [
+    some(':', ':1', '0', '99999'),
+    some('/o=x', ',c=a b', '%20', ' ', '/'),
+    some('?', '?cn', ',a'),
+    some('?', '?sub'),
+    some('?', '?(a=* b%20)', '?(&(a=b)', '(c=))', '?!e=%2C'),
+  ];
+  fc.assert(
+    fc.property(...fields, (...rest) => {
+      const text = `ldap://h${rest.join('')}`;
+      const plain = readPlainUrl(text);
+      if (plain) expect(plain).toStrictEqual(check(text).url);
+    }),
+    { numRuns: 20_000 },
+  );
+  expect(readPlainUrl('ldaps://h:1/o=a%20b,c=x?cn,sn?sub?(&(a=b*)(c=d))')).toBeDefined();
 });
 
 test('on any text, parse throws only its own error, and the rest never throw', () => {

@@ -1,4 +1,5 @@
 import { LdapSyntaxError, type ParseOptions } from '@ldapurl/dn';
+import { readPlainUrl } from './read/plain.js';
 import { type Part, readUrl } from './read/url.js';
 import type { LdapUrl, Span } from './types.js';
 
@@ -12,14 +13,12 @@ import type { LdapUrl, Span } from './types.js';
  * @throws {@link LdapSyntaxError}
  */
 export function parse(text: string, options?: ParseOptions): LdapUrl {
-  return options?.strict ? parseStrictly(text) : readUrl(text);
-}
-
-function parseStrictly(text: string): LdapUrl {
+  if (!options?.strict) return readPlainUrl(text) ?? readUrl(text);
+  // A real error later in the text says more than a form that is only tolerated.
   let first: LdapSyntaxError | undefined;
   const url = readUrl(text, {
-    tolerate(code, message, offset, length) {
-      if (!first || offset < first.offset) first = new LdapSyntaxError(code, message, offset, length);
+    tolerate(...fault) {
+      first ??= new LdapSyntaxError(...fault);
     },
   });
   if (first) throw first;

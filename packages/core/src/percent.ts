@@ -1,13 +1,4 @@
-import {
-  Char,
-  escapedCodePointAt,
-  findLoneSurrogate,
-  hexPairAt,
-  LONE_SURROGATE,
-  toBytes,
-  toHex,
-  utf8Length,
-} from '@ldapurl/text';
+import { findLoneSurrogate, LONE_SURROGATE, toBytes, toHex } from '@ldapurl/text';
 import { fail } from './error.js';
 
 // RFC 4516 §2.1. Each pattern finds what must be encoded in one kind of field.
@@ -24,38 +15,40 @@ export function encode(text: string, unsafe: RegExp): string {
   });
 }
 
-function refuseEscape(raw: string, at: number, base: number): never {
-  const octet = hexPairAt(raw, at + 1);
-  if (octet < 0) {
-    fail('invalid-percent-escape', 'A "%" must be followed by two hex digits; the sign itself is "%25"', base + at);
+/** The escapes of one character, as many as the first one announces; or else a lone "%". */
+const ESCAPED = /%(?:[cd]\w%\w\w|e\w(?:%\w\w){2}|f\w(?:%\w\w){3}|\w\w)?/gi;
+
+function tryDecode(raw: string): string | undefined {
+  try {
+    return decodeURIComponent(raw);
+  } catch {
+    return undefined;
   }
-  fail('invalid-unicode', `This escape is not UTF-8${octet >= 0xa0 ? '; it looks like Latin-1' : ''}`, base + at, 3);
+}
+
+function refuseEscape(raw: string, base: number): never {
+  let at = 0;
+  for (const { 0: escaped, index } of raw.matchAll(ESCAPED)) {
+    at = index;
+    if (!tryDecode(escaped)) break;
+  }
+  const [, digit] = /^%([\da-f])[\da-f]/i.exec(raw.slice(at)) ?? [];
+  if (!digit)
+    fail('invalid-percent-escape', 'A "%" must be followed by two hex digits; the sign itself is "%25"', base + at);
+  fail('invalid-unicode', `This escape is not UTF-8${digit > '9' ? '; it looks like Latin-1' : ''}`, base + at, 3);
 }
 
 /** Decodes once. `base` is added to the offset of an error. */
 export function decode(raw: string, base = 0): string {
-  let at = raw.indexOf('%');
-  if (at < 0) return raw;
-  let text = '';
-  let run = 0;
-  for (; at >= 0; at = raw.indexOf('%', run)) {
-    const codePoint = escapedCodePointAt(raw, at);
-    if (codePoint < 0) refuseEscape(raw, at, base);
-    text +=
-      raw.slice(run, at) +
-      (codePoint < Char.NonAscii ? String.fromCharCode(codePoint) : String.fromCodePoint(codePoint));
-    run = at + 3 * utf8Length(codePoint);
-  }
-  return text + raw.slice(run);
+  return raw.includes('%') ? (tryDecode(raw) ?? refuseEscape(raw, base)) : raw;
 }
 
 /** The offset in `raw` of what stands at `offset` once it is decoded. */
 export function encodedOffset(raw: string, offset: number): number {
-  let at = 0;
-  for (let decoded = 0; decoded < offset && at < raw.length; decoded++) {
-    const codePoint = raw.charCodeAt(at) === Char.Percent ? escapedCodePointAt(raw, at) : -1;
-    at += codePoint < 0 ? 1 : 3 * utf8Length(codePoint);
-    if (codePoint > 0xffff) decoded++;
+  let at = offset;
+  for (const { 0: escaped, index } of raw.matchAll(ESCAPED)) {
+    if (index >= at) break;
+    at += escaped.length - decode(escaped).length;
   }
-  return at;
+  return Math.min(at, raw.length);
 }

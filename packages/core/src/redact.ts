@@ -4,17 +4,16 @@ import type { KnownExtension } from './types.js';
 // All of this is lexical, because a URL that does not parse is the likeliest one to be printed.
 
 /** What follows a host or port in a URL that has no password before its host. */
-const AFTER_SERVER = String.raw`(?:[\s,>]*$|[\s,]+ldap[si]?$|/(?:[^=@?]*=|\?|$))`;
-const PORT = /* @__PURE__ */ new RegExp(String.raw`^\d*(?:\?|${AFTER_SERVER}|(?: [\w.:-]+)+${AFTER_SERVER})`, 'i');
-const BEFORE_HOST = /* @__PURE__ */ new RegExp(String.raw`@[\w.:[\]-]*${AFTER_SERVER}`, 'i');
+const AFTER_SERVER = '(?:[\\s,>]*$|[\\s,]+ldap[si]?$|/(?:[^=@?]*=|\\?|$))';
 
 /** Where `user:password@` has its password, in text that starts at the authority. */
 export function findPassword(text: string): [start: number, end: number] | undefined {
   const start = /^[^:/?[]*:/.exec(text)?.[0].length;
   if (start === undefined) return undefined;
   const rest = text.slice(start);
-  if (!rest.includes('@') || PORT.test(rest)) return undefined;
-  const sign = rest.search(BEFORE_HOST);
+  const port = `^\\d*(?:\\?|(?: [\\w.:-]+){0,64}${AFTER_SERVER})`;
+  if (!rest.includes('@') || new RegExp(port, 'i').test(rest)) return undefined;
+  const sign = rest.search(new RegExp(`@[\\w.:[\\]-]*${AFTER_SERVER}`, 'i'));
   return [start, start + (sign < 0 ? rest.lastIndexOf('@') : sign)];
 }
 
@@ -34,7 +33,14 @@ function spellings(name: string): string {
 /** A value ends at the next extension or URL. A bare comma before anything else is taken as part of the secret. */
 const VALUE_END = /,[\s!]*(?:[a-z][\w-]*|\d+(?:\.\d+)+)(?:[=,]|$)|[\s,]<?ldap[si]?:\/\//gi;
 
-function hideExtensions(text: string, names: readonly string[]): string {
+function hideExtensions(text: string, candidates: readonly string[]): string {
+  // Compiling the pattern costs more than all the rest, so it is made only of names that the text may hold.
+  const unescaped = text
+    .replace(/\s+/g, '')
+    .replace(/%[2-7][\da-f]/gi, decodeURIComponent)
+    .toLowerCase();
+  const names = candidates.filter((name) => unescaped.includes(name.toLowerCase()));
+  if (names.length === 0) return text;
   const lead = String.raw`(?:^|[?,&;/]|%2c|%3f|%26)(?:[\s!]|%2[01])*`;
   const start = new RegExp(String.raw`${lead}(?:${names.map(spellings).join('|')})(?:\s|%20)*(?:=|%3d)`, 'gi');
   const end = /^\s*</.test(text) && text.trimEnd().endsWith('>') ? text.lastIndexOf('>') : text.length;

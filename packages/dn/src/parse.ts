@@ -106,11 +106,10 @@ function refuseType(text: string, pairStart: number, start: number, typeEnd: num
   let end = start;
   while (!isSeparator(codeAt(text, end)) && text.charCodeAt(end) !== Char.Equals) end++;
   if (codeAt(text, end) === Char.Equals) {
-    const rule = 'a letter followed by letters, digits and hyphens, or an OID';
+    const rule = 'letters, digits and hyphens, or an OID';
     fail('dn-invalid-type', `An attribute name must come before "=" in the DN: ${rule}`, typeEnd);
   }
-  if (end === start)
-    fail('dn-empty-rdn', 'The DN has a separator with nothing on one side', Math.max(pairStart - 1, 0));
+  if (end === start) fail('dn-empty-rdn', 'A part of the DN is empty', Math.max(pairStart - 1, 0));
   if (pairStart > 0) refuseBare(text, pairStart - 1);
   fail('dn-missing-equals', 'Each part of a DN has the form type=value, and "=" is missing', start, end - start);
 }
@@ -147,7 +146,7 @@ function readAnyValue(text: string, valueStart: number, strict: boolean): Pair['
   if (first === Char.Sharp) return readHex(text, start, strict);
   if (first !== Char.Quote) return readString(text, start, false, strict);
 
-  if (strict) fail('dn-legacy-syntax', 'A DN value is not quoted; "\\" escapes each special character', start);
+  if (strict) fail('dn-legacy-syntax', 'A DN value is escaped with "\\", not quoted', start);
   const value = readString(text, start + 1, true, strict);
   if (cursor === text.length) fail('dn-invalid-quotes', 'The quoted DN value is never closed', start);
   cursor = skipWhiteSpace(text, cursor + 1);

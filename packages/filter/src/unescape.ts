@@ -28,7 +28,7 @@ export function unescapeValue(text: string, start: number, end: number): Value {
       backslash = escaped.indexOf('\\', backslash + 1);
       octet = hexPairAt(escaped, backslash + 1);
       if (octet < 0) {
-        const rule = 'two hex digits: "\\5c" for a backslash, "\\2a" for "*", "\\28" and "\\29" for parentheses';
+        const rule = 'two hex digits; a backslash itself is "\\5c"';
         fail('filter-invalid-escape', `A "\\" in a filter must be followed by ${rule}`, start + backslash);
       }
       at += 2;

@@ -17,7 +17,8 @@ export function isBinaryAttribute(name: string): boolean {
 }
 
 function keyOf(name: string): string {
-  return name.toLowerCase().replace(/;binary(?=;|$)/, '');
+  const lower = name.toLowerCase();
+  return lower.includes(';') ? lower.replace(/;binary(?=;|$)/, '') : lower;
 }
 
 /** An entry as JSON, with bytes in base64. */
@@ -81,7 +82,10 @@ export class Entry implements EntryData {
   }
 }
 
-/** A view for Node's functions, which copies no bytes. */
+/** Past this size, sharing memory is cheaper than a copy. V8 has to move a small array before it can be shared. */
+const MAX_COPIED = 64;
+
 export function asBuffer(value: Value): Buffer {
-  return typeof value === 'string' ? Buffer.from(value) : Buffer.from(value.buffer, value.byteOffset, value.length);
+  if (typeof value === 'string' || value.length <= MAX_COPIED) return Buffer.from(value);
+  return Buffer.from(value.buffer, value.byteOffset, value.length);
 }

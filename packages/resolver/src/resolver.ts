@@ -3,6 +3,7 @@ import type { Value } from '@ldapurl/filter';
 import { Pool } from './connection/pool.js';
 import { toControls } from './connection/requests.js';
 import { ResolveError } from './error.js';
+import { List } from './list.js';
 import { checkOptions, OPERATION_KINDS, RESOLVER_KINDS, SEARCH_KINDS } from './options.js';
 import { compilePolicy } from './policy/compile.js';
 import { type Result, ResultCode } from './result.js';
@@ -47,7 +48,7 @@ export function createResolver(settings: ResolverOptions = {}): Resolver {
   const rules = compilePolicy(settings.policy);
   const plugins = withBuiltIns(settings.extensions);
   const pool = new Pool();
-  const running = new Set<SearchStream>();
+  const running = new List<SearchStream>();
   let closed: ResolveError | undefined;
 
   async function* locateAndWalk(job: Job, urls: ReturnType<typeof readUrls>): ReturnType<typeof walk> {
@@ -113,7 +114,7 @@ export function createResolver(settings: ResolverOptions = {}): Resolver {
   async function close(): Promise<void> {
     const reason = new ResolveError('closed', 'The resolver is closed');
     closed = reason;
-    const stopped = [...running].map((stream) => stream.stop(reason));
+    const stopped = running.toArray().map((stream) => stream.stop(reason));
     pool.close();
     await Promise.all(stopped);
   }

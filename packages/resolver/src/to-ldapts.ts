@@ -1,7 +1,30 @@
 import { format, type LdapUrl, withDefaults } from '@ldapurl/core';
-import type { SearchOptions } from 'ldapts';
-import { ExactFilter } from './connection/requests.js';
+import { encodeFilter, parseFilter } from '@ldapurl/filter';
+import { type BerWriter, Filter, type SearchFilterValues, type SearchOptions } from 'ldapts';
+import { Reader } from './connection/reader.js';
+import { asBuffer } from './entry.js';
 import { ResolveError } from './error.js';
+
+/** An ldapts filter that is exact to the byte, which those from its own parser are not. */
+class ExactFilter extends Filter {
+  readonly type: SearchFilterValues;
+  readonly #content: Buffer;
+
+  constructor(private readonly text: string) {
+    super();
+    const reader = new Reader(asBuffer(encodeFilter(parseFilter(text))), 0);
+    this.type = reader.bytes[0] as SearchFilterValues;
+    this.#content = reader.octets(this.type, reader.bytes.length);
+  }
+
+  override write(writer: BerWriter): void {
+    writer.writeBuffer(this.#content, this.type);
+  }
+
+  override toString(): string {
+    return this.text;
+  }
+}
 
 /**
  * The arguments for ldapts's own `Client` and its `search`, with a filter that is exact to the byte. No extension is

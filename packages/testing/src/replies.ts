@@ -6,11 +6,12 @@ type Octets = string | Uint8Array;
 
 const text = (value: Octets) => berElement(0x04, value);
 const sequence = (parts: BerElement[]) => berElement(0x30, parts);
-const number = (tag: number, value: number) => berElement(tag, Uint8Array.of(value >> 16, value >> 8, value));
 
 function message(id: number, operation: BerElement, controls: BerElement[] = []): Buffer {
   return Buffer.from(
-    encodeBer(sequence([number(0x02, id), operation, ...(controls.length > 0 ? [berElement(0xa0, controls)] : [])])),
+    encodeBer(
+      sequence([berElement(0x02, id), operation, ...(controls.length > 0 ? [berElement(0xa0, controls)] : [])]),
+    ),
   );
 }
 
@@ -32,7 +33,7 @@ export const replies = {
   reference: (id: number, ...urls: string[]): Buffer => message(id, berElement(0x73, urls.map(text))),
   result(id: number, { tag = 0x65, code = 0, message: words = '', referrals, cookie }: ResultOptions = {}): Buffer {
     const fields = [
-      number(0x0a, code),
+      berElement(0x0a, code),
       text(''),
       text(words),
       ...(referrals ? [berElement(0xa3, referrals.map(text))] : []),
@@ -40,7 +41,7 @@ export const replies = {
     const paging =
       cookie === undefined
         ? []
-        : [sequence([text('1.2.840.113556.1.4.319'), text(encodeBer(sequence([number(0x02, 0), text(cookie)])))])];
+        : [sequence([text('1.2.840.113556.1.4.319'), text(encodeBer(sequence([berElement(0x02, 0), text(cookie)])))])];
     return message(id, berElement(tag, fields), paging);
   },
 };

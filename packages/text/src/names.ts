@@ -1,16 +1,11 @@
-import { asciiSet, Char, codeAt, isDigit, isLetter } from './chars.js';
-
-const KEYCHARS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-';
-const STRICT_KEYCHARS = /* @__PURE__ */ asciiSet(KEYCHARS);
-// Directories in use have attributes with `_` in their names.
-const TOLERANT_KEYCHARS = /* @__PURE__ */ asciiSet(/* @__PURE__ */ KEYCHARS.concat('_'));
+import { Char, codeAt, isDigit, isLetter } from './chars.js';
 
 function skipKeychars(text: string, index: number, strict: boolean): number {
-  const keychars = strict ? STRICT_KEYCHARS : TOLERANT_KEYCHARS;
   let at = index;
   for (; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code >= Char.NonAscii || keychars[code] === 0) break;
+    // Directories in use have attributes with `_` in their names.
+    if (!isLetter(code) && !isDigit(code) && code !== Char.Hyphen && (strict || code !== Char.Underscore)) break;
   }
   return at;
 }
@@ -43,16 +38,19 @@ export function skipAttribute(text: string, index: number, strict: boolean): num
   return at;
 }
 
+// The same grammar for whole names. As patterns it costs a bundle far less than the scanners above do.
+const OID = /^(?:[a-z][\w-]*|(?:0|[1-9]\d*)(?:\.(?:0|[1-9]\d*))+)(?=;|$)/i;
+
 export function isNumericOid(text: string): boolean {
-  return text !== '' && skipNumericOid(text, 0) === text.length;
+  return isOid(text) && text.includes('.');
 }
 
 export function isOid(text: string, strict = false): boolean {
-  return text !== '' && skipOid(text, 0, strict) === text.length;
+  return isAttribute(text, strict) && !text.includes(';');
 }
 
 export function isAttribute(text: string, strict = false): boolean {
-  return text !== '' && skipAttribute(text, 0, strict) === text.length;
+  return OID.test(text) && !/;(?:[\w-]*[^\w;-]|;|$)/.test(text) && !(strict && text.includes('_'));
 }
 
 /** Whether the text can stand in a search's attribute list: RFC 4511 §4.5.1.8, RFC 3673 (`+`), RFC 4529 (`@`). */
@@ -64,7 +62,7 @@ export function isSelector(text: string, strict = false): boolean {
 
 /** Whether a base is one of Active Directory's stand-ins for a DN, such as `<GUID=…>`. */
 export function isSpecialBase(text: string): boolean {
-  return codeAt(text, 0) === Char.Less && /^<(?:GUID|SID|WKGUID)=[^<>\0\p{Surrogate}]+>$/iu.test(text);
+  return /^<(?:GUID|SID|WKGUID)=[^<>\0]+>$/i.test(text);
 }
 
 /** Servers return DNs such as `cn=what\?`, in which a backslash stands before a character that needs none. */

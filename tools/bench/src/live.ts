@@ -9,6 +9,8 @@ import { alternate, compare, figure, milliseconds, row, timeProcess } from './me
 
 const ENTRIES = 200_000;
 const SEARCHES = 10_000;
+/** The time of a round trip drifts by more than the libraries differ, so they take turns in short slices. */
+const SLICES = 10;
 
 async function exportToFile(url: string): Promise<void> {
   const folder = scratchFolder();
@@ -69,12 +71,12 @@ async function smallSearches(url: string): Promise<void> {
     const using = (search: typeof searchOurs) => () => {
       let next = 0;
       const work = async () => {
-        while (next < SEARCHES) strictEqual((await search(`user${(next++ * 7919) % ENTRIES}`)).length, 1);
+        while (next < SEARCHES / SLICES) strictEqual((await search(`user${(next++ * 7919) % ENTRIES}`)).length, 1);
       };
       return milliseconds(() => Promise.all(Array.from({ length: width }, work)));
     };
-    const { ours, theirs } = await alternate(7, { ours: using(searchOurs), theirs: using(searchTheirs) });
-    compare(`10,000 small searches, ${width} at a time`, ours, 'ldapts', theirs, ' ms');
+    const { ours, theirs } = await alternate(7 * SLICES, { ours: using(searchOurs), theirs: using(searchTheirs) });
+    compare(`10,000 small searches, ${width} at a time`, ours * SLICES, 'ldapts', theirs * SLICES, ' ms');
   }
   await Promise.all([resolver.close(), client.unbind()]);
 }

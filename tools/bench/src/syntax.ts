@@ -42,7 +42,11 @@ export async function syntax(): Promise<void> {
   const DN = ldapjsDn();
   const urls = inputsOf(
     ({ uid, family, unit }, index) =>
-      `ldap://ldap${index % 9}.example.com:389/ou=${unit}%20Team,dc=example,dc=com?cn,mail?sub?(&(sn=${family})(uid=${uid}))`,
+      `ldap://ldap${index % 9}.example.com:389/ou=${unit}%20Team,ou=HQ,dc=example,dc=com?cn,mail?sub?(&(sn=${family})(uid=${uid}))`,
+  );
+  const escaped = inputsOf(
+    ({ uid, family, unit }) =>
+      `ldap://ldap.example.com:389/ou=${unit}%3F,dc=example,dc=com?cn?sub?(%7C(sn=${family})(!(uid=${uid})))?x-sizelimit=9`,
   );
   const dns = inputsOf(({ given, family, unit }) => `cn=${given} ${family},ou=${unit},dc=example,dc=com`);
   const filters = inputsOf(
@@ -50,7 +54,7 @@ export async function syntax(): Promise<void> {
       `(&(objectClass=person)(ou=${unit})${index % 4 === 0 ? `(sn=${family}*)` : `(uid=${uid})`})`,
   );
 
-  for (const text of urls) {
+  for (const text of [...urls, ...escaped]) {
     const { host, port, dn, attributes, scope, filter } = parse(text);
     const theirs = parseURL(text);
     deepStrictEqual(
@@ -66,6 +70,13 @@ export async function syntax(): Promise<void> {
   await race(
     `Parse a URL of ${length} characters`,
     urls,
+    (text) => parse(text),
+    'ldapjs',
+    (text) => parseURL(text),
+  );
+  await race(
+    'The same, with escapes and an extension',
+    escaped,
     (text) => parse(text),
     'ldapjs',
     (text) => parseURL(text),

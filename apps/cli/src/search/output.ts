@@ -34,7 +34,7 @@ export class Output {
     const text = this.#format.write(entries);
     this.count += entries.length;
     this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
-    if (!this.#send(text)) await once(process.stdout, 'drain');
+    if (!this.#send(text)) await once(out.stream, 'drain');
   }
 
   /** Ends a stretch of entries, so that what is said about them comes after them. */
@@ -55,7 +55,7 @@ export class Output {
       status();
       this.#midLine = data.at(-1) !== '\n';
     }
-    return process.stdout.write(data, this.#format.ascii ? 'latin1' : 'utf8');
+    return out.stream.write(data, this.#format.ascii ? 'latin1' : 'utf8');
   }
 
   #tick(): void {

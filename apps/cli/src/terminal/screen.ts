@@ -1,19 +1,36 @@
+import { fstatSync, writeSync } from 'node:fs';
 import { wrap } from './text.js';
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, magenta: 35, cyan: 36 };
 export type Style = keyof typeof CODES;
 
-/** Standard output or standard error, as something that people read. */
+/**
+ * Standard output or standard error, as something that people read. Unless it is a terminal, Node's stream for it is
+ * left untouched, because setting that up takes longer than most commands do.
+ */
 export class Screen {
-  constructor(private readonly name: 'stdout' | 'stderr') {}
+  #isTerminal: boolean | undefined;
+  #stream: NodeJS.WriteStream | undefined;
+  /** Decides what a failure to write means. */
+  onError: (error: NodeJS.ErrnoException) => void = () => {};
+
+  constructor(private readonly descriptor: 1 | 2) {}
+
+  get stream(): NodeJS.WriteStream {
+    this.#stream ??= (this.descriptor === 1 ? process.stdout : process.stderr).on('error', (error) =>
+      this.onError(error),
+    );
+    return this.#stream;
+  }
 
   get isTerminal(): boolean {
-    return process[this.name].isTTY === true;
+    this.#isTerminal ??= fstatSync(this.descriptor).isCharacterDevice() && this.stream.isTTY === true;
+    return this.#isTerminal;
   }
 
   /** The terminal's columns, or else those in COLUMNS. Undefined means that lines need no breaking. */
   get width(): number | undefined {
-    const columns = process[this.name].columns || Number.parseInt(process.env.COLUMNS ?? '', 10);
+    const columns = (this.isTerminal && this.stream.columns) || Number.parseInt(process.env.COLUMNS ?? '', 10);
     return columns > 0 ? Math.max(columns, 30) : undefined;
   }
 
@@ -32,9 +49,16 @@ export class Screen {
   }
 
   write(text: string): void {
-    process[this.name].write(text);
+    let rest = Buffer.from(text);
+    try {
+      while (!this.isTerminal && !this.#stream && rest.length > 0)
+        rest = rest.subarray(writeSync(this.descriptor, rest));
+    } catch {
+      // The stream waits for a pipe that is full, and reports any other fault.
+    }
+    if (rest.length > 0) this.stream.write(rest);
   }
 }
 
-export const out = new Screen('stdout');
-export const err = new Screen('stderr');
+export const out = new Screen(1);
+export const err = new Screen(2);

@@ -1,16 +1,6 @@
 import { type ParseOptions, parseDn, type Scope } from '@ldapurl/dn';
 import { parseFilter } from '@ldapurl/filter';
-import {
-  Char,
-  codeAt,
-  findLoneSurrogate,
-  isOid,
-  isSelector,
-  isSpecialBase,
-  LONE_SURROGATE,
-  skipWhiteSpace,
-  skipWhiteSpaceBack,
-} from '@ldapurl/text';
+import { isOid, isSelector, isSpecialBase, skipWhiteSpaceBack } from '@ldapurl/text';
 import { fail, moved, type Tolerate } from '../error.js';
 import { decode, encodedOffset } from '../percent.js';
 import type { Draft, UrlExtension } from '../types.js';
@@ -34,8 +24,7 @@ export function scopeOf(word: string): Scope | undefined {
 }
 
 function refuseMisplaced(raw: string, what: string, where: string, advice: string): never {
-  const order = 'the order is dn?attributes?scope?filter?extensions';
-  fail('misplaced-field', `${what} stands in place of the ${where}: a "?" is ${advice}; ${order}`, 0, raw.length);
+  fail('misplaced-field', `${what} stands in place of the ${where}: a "?" is ${advice}`, 0, raw.length);
 }
 
 /** Has the DN or filter parser look at a field. What only its strict reading refuses is a tolerated form. */
@@ -59,7 +48,7 @@ function validate(
 
 export function readDn(url: Draft, raw: string, tolerate?: Tolerate): void {
   const dn = decode(raw);
-  if (isSpecialBase(dn)) tolerate?.('special-base', 'Only Active Directory takes this in place of a DN', 0, raw.length);
+  if (isSpecialBase(dn)) tolerate?.('special-base', 'Only Active Directory takes this as a DN', 0, raw.length);
   else validate(parseDn, dn, raw, tolerate);
   url.dn = dn;
 }
@@ -73,28 +62,14 @@ export function readAttributes(url: Draft, raw: string, tolerate?: Tolerate): vo
     let name = decode(raw.slice(start, end), start);
     if (!isSelector(name, true)) {
       name = name.trim();
-      if (name === '' && start === 0 && end === raw.length) {
-        notify?.('nonstandard-attribute', 'An empty attribute list has no spaces', 0, end);
-        return;
-      }
       if (/^[(&|]|^[\w.;-]+[<>~:]?=/.test(name) && start === 0 && !name.includes(';range')) {
         refuseMisplaced(raw, 'A filter', 'attributes', 'missing');
       }
       if (!isSelector(name)) {
-        const rule = 'a name or an OID with any options after ";", or "*", "+" or "@class"';
-        fail(
-          'invalid-attribute',
-          `Each attribute between the commas is ${rule}`,
-          Math.min(start, raw.length - 1),
-          end - start,
-        );
+        const rule = 'a name or an OID, "*", "+" or "@class"';
+        fail('invalid-attribute', `Each attribute is ${rule}`, Math.min(start, raw.length - 1), end - start);
       }
-      notify?.(
-        'nonstandard-attribute',
-        'RFC 4516 has no spaces, "_" or ranges in the attribute list',
-        start,
-        end - start,
-      );
+      notify?.('nonstandard-attribute', 'RFC 4516 has no spaces, "_" or ranges here', start, end - start);
       notify = undefined;
     }
     attributes.push(name);
@@ -103,44 +78,31 @@ export function readAttributes(url: Draft, raw: string, tolerate?: Tolerate): vo
 }
 
 export function readScope(url: Draft, raw: string, tolerate?: Tolerate): void {
-  if (raw === 'sub' || raw === 'one' || raw === 'base') {
-    url.scope = raw === 'sub' ? 'sub' : raw === 'one' ? 'one' : 'base';
-    return;
-  }
   const word = decode(raw);
   const scope = scopeOf(word);
   if (word.includes('=')) refuseMisplaced(raw, 'A filter', 'scope', 'missing');
-  if (!scope && word.trim() !== '')
-    fail('invalid-scope', 'The scope must be base, one, sub or subordinates', 0, raw.length);
+  if (!scope) fail('invalid-scope', 'The scope must be base, one, sub or subordinates', 0, raw.length);
   if (scope !== word.toLowerCase() || scope === 'subordinates') {
     tolerate?.('nonstandard-scope', 'RFC 4516 has only the scopes base, one and sub', 0, raw.length);
   }
-  if (scope) url.scope = scope;
+  url.scope = scope;
 }
-
-const PADDED = /[()&|!][ \t\r\n]/;
 
 export function readFilter(url: Draft, raw: string, tolerate?: Tolerate): void {
   let filter = decode(raw);
-  const enclosed = codeAt(filter, 0) === Char.OpenParen;
-  if (!enclosed && filter.trim() === '') {
-    tolerate?.('filter-white-space', 'An empty filter has no spaces', 0, raw.length);
-    return;
-  }
+  const enclosed = filter[0] === '(';
   if (!enclosed && scopeOf(filter)) refuseMisplaced(raw, 'A scope', 'filter', 'one too many');
   validate(parseFilter, filter, raw, tolerate);
   if (!enclosed) {
-    filter = filter.slice(skipWhiteSpace(filter, 0), skipWhiteSpaceBack(filter, filter.length));
+    filter = filter.slice(0, skipWhiteSpaceBack(filter, filter.length)).trimStart();
     if (!filter.startsWith('(')) filter = `(${filter})`;
   }
   // No value holds a bare parenthesis, so white space after one, or after its operator, is never part of a value.
-  url.filter = PADDED.test(filter) ? filter.replace(/([()])\s+/g, '$1').replace(/(\([&|!])\s+/g, '$1') : filter;
+  url.filter = /[()&|!]\s/.test(filter) ? filter.replace(/([()])\s+/g, '$1').replace(/(\([&|!])\s+/g, '$1') : filter;
 }
 
 export function readExtensions(url: Draft, raw: string, tolerate?: Tolerate): void {
   if (/^(?:\(|%28)/.test(raw)) refuseMisplaced(raw, 'A filter', 'extensions', 'one too many');
-  const lone = findLoneSurrogate(raw);
-  if (lone >= 0) fail('invalid-unicode', LONE_SURROGATE, lone);
   let start = 0;
   let notify = tolerate;
   url.extensions = raw.split(',').map((item): UrlExtension => {
@@ -150,11 +112,11 @@ export function readExtensions(url: Draft, raw: string, tolerate?: Tolerate): vo
     const written = decode(head, start);
     const type = (critical ? written.replace('!', '') : written).trim();
     if (!isOid(type)) {
-      const rule = 'a name or an OID, after "!" if it is critical; a "," inside a value is written "%2C"';
+      const rule = 'a name or an OID; a "," inside a value is written "%2C"';
       fail('invalid-extension', `Each extension starts with ${rule}`, Math.min(start, raw.length - 1), head.length);
     }
     if (notify && !isOid(written.slice(Number(critical)), true)) {
-      notify('nonstandard-extension', 'The name of an extension has no spaces or "_"', start, head.length);
+      notify('nonstandard-extension', 'RFC 4516 has no spaces or "_" here', start, head.length);
       notify = undefined;
     }
     const extension =

@@ -4,6 +4,9 @@ import type { Span } from '../types.js';
 /** A scheme, then something that can be a host and port, then the end of the authority. */
 const URL_START = /<?ldap[si]?:\/\/[\w.%:@~[\]\u00a0-\uffff-]*(?:[\s,/?>]|$)/iy;
 
+/** A backslash and the character that it escapes, either of them percent-encoded. */
+const ESCAPE = /(?:\\|%5c)(?:%5c|.)/iy;
+
 /**
  * Finds the white space or commas between the URLs of a list. A DN or filter may hold a URL as a value, so what is
  * escaped, quoted, in parentheses or straight after `=` separates nothing.
@@ -27,9 +30,8 @@ export function findSeparators(text: string): Span[] {
       inQuery = false;
     }
     gap = -1;
-    if (code === Char.Backslash) at++;
-    else if (code === Char.Percent && /^%5c(?!%5c)/i.test(text.slice(at, at + 6))) at += 3;
-    else if (code === Char.Percent && /^%5c/i.test(text.slice(at, at + 3))) at += 5;
+    ESCAPE.lastIndex = at;
+    if (ESCAPE.test(text)) at = ESCAPE.lastIndex - 1;
     else if (code === Char.Quote && !inQuery) quoted = !quoted;
     else if (code === Char.Question) [inQuery, quoted] = [true, false];
     else if (code === Char.OpenParen && inQuery) depth++;

@@ -1,17 +1,14 @@
-import { asciiSet, Char, codeAt, findLoneSurrogate, LONE_SURROGATE } from '@ldapurl/text';
 import { fail, type Tolerate } from '../error.js';
 import { decode } from '../percent.js';
 import type { Draft, LdapUrl } from '../types.js';
 
-const NOT_IN_HOST = /* @__PURE__ */ asciiSet('"#%,/:<=>?@[\\]^`{|}\x7f');
-export const SEVERAL_URLS = 'This is a list of several URLs or servers, and one URL names one server';
+const NOT_IN_HOST = /["#%,/:<=>?@[\\\]^`{|}\s\0-\x1f\x7f-\x9f]/;
+export const SEVERAL_URLS = 'This is a list of several URLs or servers';
 
 export function readScheme(text: string): LdapUrl['scheme'] {
-  if (text.startsWith('ldap://')) return 'ldap';
-  if (text.startsWith('ldaps://')) return 'ldaps';
   const scheme = /^([a-z][a-z\d+.-]*):\/\//i.exec(text)?.[1]?.toLowerCase();
   if (scheme === 'ldap' || scheme === 'ldaps' || scheme === 'ldapi') return scheme;
-  if (scheme === 'gc') fail('adsi-path', '"GC://" is an ADSI path; the global catalog is LDAP on port 3268', 0, 2);
+  if (scheme === 'gc') fail('adsi-path', 'This is an ADSI path; GC is LDAP on port 3268', 0, 2);
   if (scheme) fail('unknown-scheme', 'The scheme must be ldap, ldaps or ldapi', 0, scheme.length);
   fail('missing-scheme', 'An LDAP URL starts with "ldap://", "ldaps://" or "ldapi://"');
 }
@@ -24,13 +21,7 @@ export function canonicalIpv6(host: string): string | undefined {
 }
 
 export function isHostName(host: string): boolean {
-  let ascii = true;
-  for (let at = 0; at < host.length; at++) {
-    const code = host.charCodeAt(at);
-    if (code >= Char.NonAscii) ascii = false;
-    else if (code <= Char.Space || NOT_IN_HOST[code] === 1) return false;
-  }
-  return ascii || !/[\s\p{Cc}\p{Surrogate}]/u.test(host);
+  return !NOT_IN_HOST.test(host);
 }
 
 function refuseCredentials(raw: string): never {
@@ -42,12 +33,7 @@ function refuseAuthority(raw: string, otherwise: () => never): never {
   const sign = raw.lastIndexOf('@');
   if (sign >= 0 && (raw.lastIndexOf(':', sign) >= 0 || !raw.includes('='))) refuseCredentials(raw);
   if (raw.includes('=')) {
-    fail(
-      'adsi-path',
-      'A DN stands where the host goes, as in an ADSI path; with no host, write "ldap:///"',
-      0,
-      raw.length,
-    );
+    fail('adsi-path', 'This is an ADSI path; a DN with no host follows "ldap:///"', 0, raw.length);
   }
   const gap = raw.search(/(?<=[^\s,])[\s,]+[^\s,]/);
   if (gap >= 0) fail('url-list', SEVERAL_URLS, gap);
@@ -55,11 +41,8 @@ function refuseAuthority(raw: string, otherwise: () => never): never {
 }
 
 function readPort(raw: string, start: number): number {
-  let port = 0;
-  for (let at = start; at < raw.length; at++) {
-    const digit = raw.charCodeAt(at) - Char.Zero;
-    port = digit >= 0 && digit <= 9 ? port * 10 + digit : Number.NaN;
-  }
+  const digits = raw.slice(start);
+  const port = /\D/.test(digits) ? 0 : Number(digits);
   if (port >= 1 && port <= 65535) return port;
   refuseAuthority(raw, () => {
     if (start <= raw.lastIndexOf(':'))
@@ -73,7 +56,7 @@ function readIpv6(url: Draft, raw: string, tolerate?: Tolerate): number {
   const end = raw.indexOf(']') + 1;
   const host = raw.slice(1, end - 1).replace(/%25(?=.)/, '%');
   if (end === 0 || !canonicalIpv6(host) || (end < raw.length && raw[end] !== ':')) {
-    refuseAuthority(raw, () => fail('invalid-host', 'Square brackets hold an IPv6 address', 0, end || raw.length));
+    refuseAuthority(raw, () => fail('invalid-host', 'This is not an IPv6 address', 0, end || raw.length));
   }
   if (host.includes('%')) tolerate?.('nonstandard-host', 'RFC 4516 has no zones in IPv6 addresses', 0, end);
   url.host = host;
@@ -85,10 +68,8 @@ function readSocketPath(url: Draft, raw: string): void {
   const port = raw.search(/:\d*$/);
   if (port >= 0) fail('invalid-port', 'An ldapi URL has no port', port, raw.length - port);
   if (/^[^:]*:.*@/s.test(raw)) refuseCredentials(raw);
-  const lone = findLoneSurrogate(raw);
-  if (lone >= 0) fail('invalid-unicode', LONE_SURROGATE, lone);
   url.host = decode(raw);
-  if (url.host.includes('\0')) fail('invalid-host', 'The path of a socket cannot hold NUL', 0, raw.length);
+  if (url.host.includes('\0')) fail('invalid-host', 'A path cannot hold NUL', 0, raw.length);
 }
 
 export function readAuthority(url: Draft, raw: string, tolerate?: Tolerate): void {
@@ -98,12 +79,12 @@ export function readAuthority(url: Draft, raw: string, tolerate?: Tolerate): voi
   }
   let end = raw.indexOf(':');
   if (end < 0) end = raw.length;
-  if (codeAt(raw, 0) === Char.OpenBracket) {
+  if (raw[0] === '[') {
     end = readIpv6(url, raw, tolerate);
   } else if (end > 0) {
     url.host = decode(raw.slice(0, end));
     if (!isHostName(url.host)) {
-      refuseAuthority(raw, () => fail('invalid-host', 'The host holds a character that no host name has', 0, end));
+      refuseAuthority(raw, () => fail('invalid-host', 'The host is not a name or an address', 0, end));
     }
   }
   if (end + 1 < raw.length) url.port = readPort(raw, end + 1);

@@ -1,4 +1,3 @@
-import { Char, isLetter } from '@ldapurl/text';
 import type { Tolerate } from '../error.js';
 
 /** A URL without what surrounded it and without line breaks. */
@@ -7,8 +6,6 @@ export interface Unwrapped {
   /** Turns an offset in `text` into one in the text as it was typed. */
   readonly origin: (offset: number) => number;
 }
-
-const same = (offset: number) => offset;
 
 /** Where the URL starts and ends inside white space, a BOM, `<…>` and `URL:` (RFC 3986 appendix C). */
 export function bounds(input: string): [start: number, end: number] {
@@ -21,16 +18,9 @@ export function bounds(input: string): [start: number, end: number] {
   return [before.length, Math.max(body.length + Number(escapedSpace), before.length)];
 }
 
-function isBare(input: string): boolean {
-  if (input.length < 7 || !isLetter(input.charCodeAt(0)) || input.charCodeAt(3) === Char.Colon) return false;
-  const last = input.charCodeAt(input.length - 1);
-  return last > Char.Space && last < Char.NonAscii && !input.includes('\n') && !input.includes('\r');
-}
-
 export function unwrap(input: string, tolerate?: Tolerate): Unwrapped {
-  if (isBare(input)) return { text: input, origin: same };
   const [start, end] = bounds(input);
-  const padding = 'White space, a byte order mark, "<…>" and "URL:" are not part of a URL';
+  const padding = 'White space, a BOM, "<>" and "URL:" are not part of a URL';
   if (start > 0 && start < end) tolerate?.('padding', padding, 0, start);
   else if (end < input.length) tolerate?.('padding', padding, end, input.length - end);
 
@@ -45,14 +35,6 @@ export function unwrap(input: string, tolerate?: Tolerate): Unwrapped {
     run = start + index + gap.length;
     lines.push([text.length, run - text.length]);
   }
-  const origin = (offset: number) => {
-    let [low, high] = [0, lines.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((lines[middle]?.[0] as number) <= offset) low = middle;
-      else high = middle;
-    }
-    return offset + (lines[low]?.[1] as number);
-  };
+  const origin = (offset: number) => offset + (lines.findLast(([at]) => at <= offset)?.[1] ?? start);
   return { text: text + input.slice(run, end), origin };
 }

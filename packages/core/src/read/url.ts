@@ -1,5 +1,5 @@
 import type { LdapSyntaxError } from '@ldapurl/dn';
-import { MAX_TEXT_LENGTH, TOO_LONG } from '@ldapurl/text';
+import { findLoneSurrogate, LONE_SURROGATE, MAX_TEXT_LENGTH, TOO_LONG } from '@ldapurl/text';
 import { fail, moved, type Tolerate, type UrlErrorCode } from '../error.js';
 import type { Draft, LdapUrl } from '../types.js';
 import { readAttributes, readDn, readExtensions, readFilter, readScope } from './fields.js';
@@ -26,20 +26,14 @@ const UNENCODED = /[^\w.~!$&'()*+,;=:@/%[\]-]+/;
 export function requireText(input: string): void {
   if (typeof input !== 'string') fail('invalid-argument', 'A URL must be a string');
   if (input.length > MAX_TEXT_LENGTH) fail('too-long', TOO_LONG, MAX_TEXT_LENGTH);
+  const lone = findLoneSurrogate(input);
+  if (lone >= 0) fail('invalid-unicode', LONE_SURROGATE, lone);
 }
 
 function refuseList(input: string): void {
-  if (!input.includes('://', input.indexOf('://') + 3)) return;
+  if (input.indexOf('://') === input.lastIndexOf('://')) return;
   const [separator] = findSeparators(input);
   if (separator) fail('url-list', SEVERAL_URLS, separator.offset, separator.length);
-}
-
-/** Reads one part for a listener, who hears of the forms it tolerates unless the part has an error as well. */
-function readAloud(url: Draft, index: number, raw: string, tolerate: Tolerate): void {
-  READERS[index]?.(url, raw, tolerate);
-  const bare = UNENCODED.exec(raw);
-  if (bare)
-    tolerate('unencoded-character', 'This character must be percent-encoded in a URL', bare.index, bare[0].length);
 }
 
 function placed(tolerate: Tolerate, origin: (offset: number) => number, start: number): Tolerate {
@@ -47,10 +41,6 @@ function placed(tolerate: Tolerate, origin: (offset: number) => number, start: n
     const from = origin(start + offset);
     tolerate(code, message, from, origin(start + offset + length) - from);
   };
-}
-
-function shifted(error: unknown, origin: (offset: number) => number, start: number) {
-  return moved(error, (offset) => origin(start + offset));
 }
 
 export function readUrl(input: string, listener?: Listener): LdapUrl {
@@ -78,19 +68,21 @@ export function readUrl(input: string, listener?: Listener): LdapUrl {
       if (end > start) {
         listener?.found?.(PARTS[index] as Part, origin(start), origin(end - 1) + 1 - origin(start));
         const raw = text.slice(start, end);
-        if (tolerate) readAloud(url, index, raw, placed(tolerate, origin, start));
-        else READERS[index]?.(url, raw);
+        const notify = tolerate && placed(tolerate, origin, start);
+        if (index < 2 || raw.trim()) READERS[index]?.(url, raw, notify);
+        const bare = notify && UNENCODED.exec(raw);
+        if (bare) notify('unencoded-character', 'This must be percent-encoded in a URL', bare.index, bare[0].length);
       } else if (index === PARTS.length - 1) {
-        tolerate?.('empty-extensions', 'A fourth "?" must be followed by an extension', origin(start - 1), 1);
+        tolerate?.('empty-extensions', 'An extension must follow the fourth "?"', origin(start - 1), 1);
       }
     } catch (thrown) {
-      const error = shifted(thrown, origin, start);
+      const error = moved(thrown, (offset) => origin(start + offset));
       if (!listener?.recover || index === PARTS.length) throw error;
       listener.recover(error);
     }
 
     if (index === 0 && end !== slash && end < text.length) {
-      tolerate?.('missing-slash', 'A "/" must stand between the host and the first "?"', origin(end), 1);
+      tolerate?.('missing-slash', 'A "/" must follow the host', origin(end), 1);
       index++;
     }
     start = end + 1;

@@ -35,11 +35,12 @@ export class Connection {
   #expected: Expected | undefined;
   #reply = new Reply();
   #unread = 0;
-  #received = 0;
   #failure: Error | undefined;
   /** Set while `read` waits. */
   #wake: (() => void) | undefined;
-  #idleTimer: NodeJS.Timeout | undefined;
+  /** Restarted by each read and each chunk. It means nothing unless a read is waiting when it fires. */
+  readonly #idleTimer: NodeJS.Timeout;
+  #activity = 0;
 
   constructor(
     socket: Socket,
@@ -52,6 +53,7 @@ export class Connection {
     );
     this.address = socket.remoteAddress ? `${socket.remoteAddress}:${socket.remotePort}` : server;
     this.#socket = socket;
+    this.#idleTimer = setTimeout(this.#onIdle, limits.idleTimeoutMs).unref();
     this.attach(socket);
   }
 
@@ -64,14 +66,9 @@ export class Connection {
     return this.#wake !== undefined;
   }
 
-  /** Whether the server has ever begun to answer the current operation. */
-  get hasAnswered(): boolean {
-    return this.#received > 0;
-  }
-
   attach(socket: Socket): void {
     this.#socket = socket;
-    // Only the timer of a pending read keeps the process alive.
+    // Only a pending read keeps the process alive.
     socket.unref().on('data', this.#onData).on('error', this.#onEnd).on('close', this.#onEnd);
   }
 
@@ -83,24 +80,24 @@ export class Connection {
   send(message: Message, done: Done): void {
     message.messageId = ++this.#lastId;
     const bytes = message.write();
+    this.#take();
     this.#expected = { id: message.messageId, done };
-    this.#reply = new Reply();
-    this.#received = this.#unread = 0;
-    if (!this.#failure) this.#socket.resume().write(bytes);
+    if (!this.#failure) this.#socket.write(bytes);
   }
 
   /** What has arrived, as soon as anything has. Whatever came before a fault is delivered before the fault is. */
   read(cancellation: Cancellation): Promise<Reply> {
     return new Promise((resolve, reject) => {
       const settle = () => {
-        clearTimeout(this.#idleTimer);
-        this.#wake = this.#idleTimer = cancellation.onCancel = undefined;
+        if (this.#wake) this.#socket.unref();
+        this.#wake = cancellation.onCancel = undefined;
         if (cancellation.reason || this.#reply.isEmpty) reject(cancellation.reason ?? this.#failure);
         else resolve(this.#take());
       };
       if (cancellation.reason || this.#failure || !this.#reply.isEmpty) return settle();
       this.#wake = cancellation.onCancel = settle;
-      this.#idleTimer = setTimeout(this.#onIdle, this.limits.idleTimeoutMs);
+      this.#socket.ref();
+      this.#restartIdleTimer();
     });
   }
 
@@ -127,8 +124,14 @@ export class Connection {
   /** Ends the session without sending another byte. */
   destroy(reason: Error): void {
     this.#failure ??= reason;
+    clearTimeout(this.#idleTimer);
     this.#socket.destroy();
     this.#wake?.();
+  }
+
+  #restartIdleTimer(): void {
+    this.#activity++;
+    this.#idleTimer.refresh();
   }
 
   #take(): Reply {
@@ -152,14 +155,13 @@ export class Connection {
   }
 
   readonly #onData = (chunk: Buffer): void => {
-    this.#received += chunk.length;
     this.#unread += chunk.length;
     try {
       this.#framer.push(chunk);
     } catch (error) {
       this.#fail(error instanceof ResolveError ? error : new ResolveError('protocol-error', messageOf(error)));
     }
-    if (this.#reply.isEmpty) this.#idleTimer?.refresh();
+    if (this.#reply.isEmpty) this.#restartIdleTimer();
     else if (this.#wake) this.#wake();
     else if (this.#unread > HIGH_WATER) this.#socket.pause();
   };
@@ -176,10 +178,10 @@ export class Connection {
   };
 
   readonly #onIdle = (): void => {
-    const [received, timer] = [this.#received, this.#idleTimer];
+    const activity = this.#activity;
     // If this process was busy, the answer may be waiting in the socket. Timers run before sockets are polled.
     setImmediate(() => {
-      if (this.#received !== received || this.#idleTimer !== timer) return;
+      if (!this.#wake || this.#activity !== activity) return;
       const message = `no answer for ${this.limits.idleTimeoutMs / 1000} s`;
       this.#fail(new ResolveError('idle-timeout', message, { rule: 'idleTimeoutMs' }));
     });

@@ -20,12 +20,6 @@ function isAscii(bytes: Buffer, start: number, end: number): boolean {
   return seen < 0x80;
 }
 
-function spells(bytes: Buffer, start: number, end: number, name: string): boolean {
-  if (name.length !== end - start) return false;
-  for (let at = start; at < end; at++) if (bytes[at] !== name.charCodeAt(at - start)) return false;
-  return true;
-}
-
 /**
  * Decodes search result entries (RFC 4511 §4.5.2). This is the hot path: a call into Node for each value would cost
  * more than all the rest, so an entry becomes one Latin-1 string, and its ASCII values are slices of that.
@@ -81,13 +75,10 @@ export class EntryDecoder {
   }
 
   #readName(reader: Reader, limit: number, position: number): Name {
-    const end = reader.enter(Tag.OctetString, limit);
-    const { bytes, at: start } = reader;
-    reader.at = end;
     const known = position < this.#names.length ? this.#names[position] : undefined;
-    if (known && spells(bytes, start, end, known.name)) return known;
+    if (known && reader.takeIf(known.name, limit)) return known;
 
-    const name = losslessText(bytes.subarray(start, end));
+    const name = reader.text(limit);
     // Output formats write names as they are, so one with a line break could forge an entry there.
     if (!/^[^\s#\p{Cc}][^\p{Cc}]*$/u.test(name)) malformed('an attribute has an impossible name');
     const fresh = { name, binary: isBinaryAttribute(name), ranged: /;range=/i.test(name) };

@@ -1,4 +1,5 @@
 import { asBuffer } from '../entry.js';
+import { List } from '../list.js';
 import type { Connection } from './connection.js';
 import { establish, type Route, type Setup } from './establish.js';
 
@@ -19,14 +20,15 @@ export interface Lease {
 /** The connections that share a server, TLS settings and identity. */
 class Group {
   readonly idle: { connection: Connection; since: number }[] = [];
-  readonly leased = new Set<Connection>();
+  readonly leased: Connection[] = [];
   /** Each is given a free connection, or else leave to make one. */
-  readonly queue = new Set<(connection?: Connection) => void>();
+  readonly queue = new List<(connection?: Connection) => void>();
   connecting = 0;
   stallTimer: NodeJS.Timeout | undefined;
 }
 
 function keyOf({ server, identity, startTls, credentials }: Route): string {
+  if (!credentials && startTls === 'off' && identity === server.host) return server.name;
   if (!credentials) return `${server.name} ${identity} ${startTls}`;
   const { dn, password, cert = '', key = '' } = credentials;
   return JSON.stringify([
@@ -48,12 +50,11 @@ export class Pool {
   /** With `fresh`, the kept connections are taken to be dead. */
   async acquire(route: Route, setup: Setup, fresh = false): Promise<Lease> {
     const key = keyOf(route);
-    const group = this.#groups.get(key) ?? new Group();
-    this.#groups.set(key, group);
+    const group = this.#groups.get(key) ?? (this.#groups.set(key, new Group()).get(key) as Group);
     if (fresh) for (const { connection } of group.idle.splice(0)) connection.close();
 
     let connection = this.#takeIdle(group);
-    if (!connection && !fresh && group.leased.size + group.connecting >= WIDTH)
+    if (!connection && !fresh && group.leased.length + group.connecting >= WIDTH)
       connection = await this.#wait(group, setup);
     else if (!connection) group.connecting++;
     connection ??= await this.#connect(group, route, setup);
@@ -79,7 +80,7 @@ export class Pool {
   #takeIdle(group: Group): Connection | undefined {
     for (let kept = group.idle.pop(); kept; kept = group.idle.pop()) {
       if (kept.connection.isReady) {
-        group.leased.add(kept.connection);
+        group.leased.push(kept.connection);
         return kept.connection;
       }
       kept.connection.close();
@@ -91,7 +92,7 @@ export class Pool {
   async #connect(group: Group, route: Route, setup: Setup): Promise<Connection> {
     try {
       const connection = await establish(route, setup);
-      group.leased.add(connection);
+      group.leased.push(connection);
       return connection;
     } catch (error) {
       this.#admit(group);
@@ -104,9 +105,9 @@ export class Pool {
   #wait(group: Group, { cancellation }: Setup): Promise<Connection | undefined> {
     return new Promise((resolve, reject) => {
       if (cancellation.reason) throw cancellation.reason;
-      group.queue.add(resolve);
+      const place = group.queue.add(resolve);
       cancellation.onCancel = (reason) => {
-        if (group.queue.delete(resolve)) reject(reason);
+        if (place.remove()) reject(reason);
       };
       group.stallTimer ??= setInterval(() => this.#unstall(group), STALL_MS);
     });
@@ -114,11 +115,11 @@ export class Pool {
 
   /** Passes a connection, or leave to make one, to the first in the queue. Returns whether there was one. */
   #admit(group: Group, connection?: Connection): boolean {
-    const [next] = group.queue;
+    const next = group.queue.first;
     if (!next) return false;
-    group.queue.delete(next);
+    next.remove();
     if (!connection) group.connecting++;
-    next(connection);
+    next.item(connection);
     return true;
   }
 
@@ -127,9 +128,9 @@ export class Pool {
    * towards the width.
    */
   #unstall(group: Group): void {
-    let working = group.connecting + [...group.leased].filter((connection) => connection.isAwaited).length;
+    let working = group.connecting + group.leased.filter((connection) => connection.isAwaited).length;
     while (working < WIDTH && this.#admit(group)) working++;
-    if (group.queue.size > 0) return;
+    if (group.queue.first) return;
     clearInterval(group.stallTimer);
     group.stallTimer = undefined;
   }
@@ -141,7 +142,7 @@ export class Pool {
       group.stallTimer?.refresh();
       return;
     }
-    group.leased.delete(connection);
+    group.leased.splice(group.leased.indexOf(connection), 1);
     if (usable && group.idle.length < WIDTH) group.idle.push({ connection, since: Date.now() });
     else connection.close();
     if (!usable) this.#admit(group);
@@ -151,7 +152,7 @@ export class Pool {
   #sweep(): void {
     for (const [key, { idle, leased, queue, connecting }] of this.#groups) {
       while (idle[0] && Date.now() - idle[0].since > MAX_IDLE_MS) idle.shift()?.connection.close();
-      if (idle.length + leased.size + queue.size + connecting === 0) this.#groups.delete(key);
+      if (idle.length + leased.length + connecting === 0 && !queue.first) this.#groups.delete(key);
     }
     if (this.#groups.size > 0) return;
     clearInterval(this.#sweeper);

@@ -72,6 +72,25 @@ export class Reader {
     return octets;
   }
 
+  /** A copy of a short element. A loop makes it sooner than a call into Node does. */
+  copy(tag: number, limit: number): Buffer {
+    const end = this.enter(tag, limit);
+    const copy = Buffer.allocUnsafe(end - this.at);
+    for (let index = 0; this.at < end; index++) copy[index] = this.bytes[this.at++] as number;
+    return copy;
+  }
+
+  /** Moves past the next element only if it is an octet string that spells this ASCII text. */
+  takeIf(text: string, limit: number): boolean {
+    const before = this.at;
+    const end = this.enter(Tag.OctetString, limit);
+    let same = end - this.at === text.length;
+    for (let index = 0; same && index < text.length; index++)
+      same = this.bytes[this.at + index] === text.charCodeAt(index);
+    this.at = same ? end : before;
+    return same;
+  }
+
   integer(tag: number, limit: number): number {
     const end = this.enter(tag, limit);
     if (end === this.at || end > this.at + 6) malformed('a number is empty or too long');

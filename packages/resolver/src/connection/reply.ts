@@ -5,8 +5,8 @@ import type { EntryDecoder } from './entry-decoder.js';
 import { Done, malformed, Reader, Tag } from './reader.js';
 
 export interface FinalResult extends Result {
-  /** The values of the response's controls, by OID. */
-  readonly controls?: ReadonlyMap<string, Buffer>;
+  /** The BER of the response's controls. */
+  readonly controls?: Buffer;
 }
 
 /** What has arrived for an operation since it was last read. */
@@ -36,26 +36,13 @@ function readUrls(reader: Reader, end: number): string[] {
   return urls;
 }
 
-function readControls(reader: Reader, limit: number): Map<string, Buffer> {
-  const controls = new Map<string, Buffer>();
-  const listEnd = reader.enter(Tag.Controls, limit);
-  while (reader.at < listEnd) {
-    const end = reader.enter(Tag.Sequence, listEnd);
-    const oid = reader.text(end);
-    if (reader.peek(end) === Tag.Boolean) reader.octets(Tag.Boolean, end);
-    controls.set(oid, Buffer.from(reader.peek(end) === Tag.OctetString ? reader.octets(Tag.OctetString, end) : []));
-    reader.at = end;
-  }
-  return controls;
-}
-
 function readResult(reader: Reader, end: number, messageEnd: number): FinalResult {
   const resultCode = reader.integer(Tag.Enumerated, end);
   const matchedDn = reader.text(end);
   const serverMessage = reader.text(end);
   const referrals = reader.peek(end) === Tag.Referral ? readUrls(reader, reader.enter(Tag.Referral, end)) : [];
   reader.at = end;
-  const controls = reader.peek(messageEnd) === Tag.Controls ? readControls(reader, messageEnd) : undefined;
+  const controls = reader.peek(messageEnd) === Tag.Controls ? reader.copy(Tag.Controls, messageEnd) : undefined;
   return { resultCode, matchedDn, serverMessage, referrals, controls };
 }
 

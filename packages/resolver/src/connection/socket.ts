@@ -21,6 +21,10 @@ const REASONS: Readonly<Record<string, string>> = {
   EACCES: 'permission is denied',
 };
 
+/** Every chunk is decoded before the next is read, so all plain sockets can read into one buffer. */
+let readBuffer: Buffer | undefined;
+const READ_SIZE = 64 * 1024;
+
 /** Waits for a socket to be ready, and destroys it if it will not be. */
 async function ready(
   socket: Socket,
@@ -66,18 +70,19 @@ export async function dial(
 ): Promise<Socket> {
   const { scheme, host, port, name } = server;
   const lookup = checkedLookup(checkAddress);
-  const socket =
-    scheme === 'ldapi'
-      ? connect({ path: host })
-      : connect({
-          host,
-          port,
-          lookup,
-          autoSelectFamily: true,
-          noDelay: true,
-          keepAlive: true,
-          keepAliveInitialDelay: 60_000,
-        });
+  const tcp = {
+    host,
+    port,
+    lookup,
+    autoSelectFamily: true,
+    noDelay: true,
+    keepAlive: true,
+    keepAliveInitialDelay: 60_000,
+  };
+  readBuffer ??= Buffer.allocUnsafeSlow(READ_SIZE);
+  const buffer = readBuffer;
+  const callback = (length: number) => socket.emit('data', buffer.subarray(0, length)) || true;
+  const socket: Socket = connect({ ...(scheme === 'ldapi' ? { path: host } : tcp), onread: { buffer, callback } });
   try {
     await ready(socket, 'connect', server, rules, cancellation);
     return socket;

@@ -6,24 +6,45 @@ const PAGED_RESULTS = '1.2.840.113556.1.4.319';
 const SORT_REQUEST = '1.2.840.113556.1.4.473';
 const SORT_RESPONSE = '1.2.840.113556.1.4.474';
 
+/** Active Directory's greatest. */
+export const PAGE_SIZE = 1000;
+
 /** RFC 2696 §2. It is not critical, so a server that cannot page sends everything at once. */
-export function pageControl(size: number, cookie: Uint8Array | string): Control {
+function encodePageControl(size: number, cookie: Uint8Array | string): Control {
   return { oid: PAGED_RESULTS, value: ber.sequence([ber.integer(size), ber.octets(cookie)]) };
+}
+
+const USUAL_FIRST_PAGE = /* @__PURE__ */ encodePageControl(PAGE_SIZE, '');
+
+export function pageControl(size: number, cookie?: Uint8Array): Control {
+  return size === PAGE_SIZE && !cookie ? USUAL_FIRST_PAGE : encodePageControl(size, cookie ?? '');
 }
 
 export function isPageControl({ oid }: Control): boolean {
   return oid === PAGED_RESULTS;
 }
 
+/** Finds a response control whose value is a sequence, and gives a reader inside that and where it ends. */
+function openControl({ controls }: FinalResult, oid: string): [Reader, number] | undefined {
+  if (!controls) return undefined;
+  for (const reader = new Reader(controls, 0); reader.at < controls.length; ) {
+    const end = reader.enter(Tag.Sequence, controls.length);
+    if (reader.takeIf(oid, end)) {
+      if (reader.peek(end) === Tag.Boolean) reader.octets(Tag.Boolean, end);
+      return [reader, reader.enter(Tag.Sequence, reader.enter(Tag.OctetString, end))];
+    }
+    reader.at = end;
+  }
+  return undefined;
+}
+
 /** The cookie for the next page, or undefined after the last one. */
-export function nextCookie({ controls }: FinalResult): Buffer | undefined {
-  const value = controls?.get(PAGED_RESULTS);
-  if (!value) return undefined;
-  const reader = new Reader(value, 0);
-  const end = reader.enter(Tag.Sequence, value.length);
+export function nextCookie(result: FinalResult): Buffer | undefined {
+  const [reader, end = 0] = openControl(result, PAGED_RESULTS) ?? [];
+  if (!reader) return undefined;
   reader.integer(Tag.Integer, end);
-  const cookie = reader.octets(Tag.OctetString, end);
-  return cookie.length > 0 ? cookie : undefined;
+  const cookieEnd = reader.enter(Tag.OctetString, end);
+  return cookieEnd > reader.at ? reader.bytes.subarray(reader.at, cookieEnd) : undefined;
 }
 
 /** RFC 2891 §1.1 */
@@ -38,9 +59,7 @@ export function sortControl(keys: readonly SortKey[], critical: boolean): Contro
 }
 
 /** RFC 2891 §1.2. A server that does not know the control sends no response to it. */
-export function wasSorted({ controls }: FinalResult): boolean {
-  const value = controls?.get(SORT_RESPONSE);
-  if (!value) return false;
-  const reader = new Reader(value, 0);
-  return reader.integer(Tag.Enumerated, reader.enter(Tag.Sequence, value.length)) === 0;
+export function wasSorted(result: FinalResult): boolean {
+  const [reader, end = 0] = openControl(result, SORT_RESPONSE) ?? [];
+  return reader?.integer(Tag.Enumerated, end) === 0;
 }

@@ -1,17 +1,16 @@
+import { encodeFilter, parseFilter } from '@ldapurl/filter';
 import { Done } from '../connection/reader.js';
 import type { FinalResult } from '../connection/reply.js';
-import { ExactFilter, searchRequest } from '../connection/requests.js';
+import { searchRequest } from '../connection/search-request.js';
 import { Entry } from '../entry.js';
 import { ResultCode } from '../result.js';
 import { ignored, ownersOf } from '../route/extension-failure.js';
 import type { Visit } from '../route/job.js';
-import { isPageControl, nextCookie, pageControl, sortControl, wasSorted } from './controls.js';
+import { isPageControl, nextCookie, PAGE_SIZE, pageControl, sortControl, wasSorted } from './controls.js';
 import { lower, readInTime, sizeLimitError } from './limits.js';
 import { Progress } from './progress.js';
 import { completeRanges } from './ranges.js';
 
-/** Active Directory's greatest. */
-const PAGE_SIZE = 1000;
 /** What a server answers if it will not page, or not in pages of this size. */
 const PAGING_REFUSED = [ResultCode.AdminLimitExceeded, 2, 12, 50, 53];
 
@@ -30,11 +29,12 @@ export async function* searchPages(visit: Visit): AsyncGenerator<readonly Entry[
   const { job, prepared, lease, references } = visit;
   const { connection } = lease;
   const { options } = job;
-  const sizeLimit = lower(options.sizeLimit, prepared.request.sizeLimit);
-  const timeLimit = lower(options.timeLimit, prepared.request.timeLimit);
+  const { request } = prepared;
+  const sizeLimit = lower(options.sizeLimit, request.sizeLimit);
+  const timeLimit = lower(options.timeLimit, request.timeLimit);
   // With no room left, asking for one more entry shows whether the results so far are all.
-  const request = { ...prepared.request, timeLimit, sizeLimit: sizeLimit && Math.max(sizeLimit - job.received, 1) };
-  const filter = new ExactFilter(request.filter);
+  const room = sizeLimit && Math.max(sizeLimit - job.received, 1);
+  const filter = encodeFilter(parseFilter(request.filter));
   const sorters = request.sort?.length ? ownersOf(prepared, ['sort']) : [];
   const sortIsCritical = sorters.some(({ critical }) => critical);
   const controls = request.sort?.length
@@ -43,15 +43,21 @@ export async function* searchPages(visit: Visit): AsyncGenerator<readonly Entry[
 
   let pageSize =
     request.scope === 'base' || controls.some(isPageControl) ? 0 : (request.pageSize ?? options.pageSize ?? PAGE_SIZE);
-  const ask = (cookie: Uint8Array | string) =>
+  const ask = (cookie?: Uint8Array) =>
     connection.send(
-      searchRequest(request, filter, pageSize ? [...controls, pageControl(pageSize, cookie)] : controls),
+      searchRequest(
+        request,
+        filter,
+        pageSize ? [...controls, pageControl(pageSize, cookie)] : controls,
+        room,
+        timeLimit,
+      ),
       Done.Search,
     );
   const progress = new Progress(connection.server, job.rules.maxPages);
   const before = job.received;
 
-  for (ask(''); ; ) {
+  for (ask(); ; ) {
     const reply = await (timeLimit ? readInTime(job, connection, timeLimit) : connection.read(job.cancellation));
     const { result } = reply;
     for (const urls of reply.references) references.push(urls);
@@ -72,7 +78,7 @@ export async function* searchPages(visit: Visit): AsyncGenerator<readonly Entry[
       if (owners.some(({ critical }) => critical)) return result;
       for (const owner of owners) job.warn(ignored(owner, `${connection.server} will not send pages of that size`));
       pageSize = references.length = 0;
-      ask('');
+      ask();
       continue;
     }
 

@@ -1,6 +1,6 @@
-import type { AttributeData, Value } from '@ldapurl/filter';
+import { type AttributeData, encodeFilter, present, type Value } from '@ldapurl/filter';
 import { Done } from '../connection/reader.js';
-import { ExactFilter, searchRequest } from '../connection/requests.js';
+import { searchRequest } from '../connection/search-request.js';
 import { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
 import { ResultCode, resultError, withoutSecretsIn } from '../result.js';
@@ -34,9 +34,11 @@ async function fetchRange(
 ): Promise<readonly AttributeData[]> {
   const { connection, release } = await borrow();
   try {
-    const { controls, operation, filter } = prepared.request;
-    const request = { operation, dn, scope: 'base' as const, filter, attributes: [selector], controls };
-    connection.send(searchRequest(request, new ExactFilter('(objectClass=*)'), controls), Done.Search);
+    const request = { dn, scope: 'base' as const, attributes: [selector] };
+    connection.send(
+      searchRequest(request, encodeFilter(present('objectClass')), prepared.request.controls),
+      Done.Search,
+    );
     let entry: Entry | undefined;
     for (;;) {
       const { entries, result } = await connection.read(job.cancellation);

@@ -2,12 +2,29 @@ import { messageOf } from '@ldapurl/text';
 import { Cancellation } from '../cancellation.js';
 import type { Entry } from '../entry.js';
 import { hasCode, isRefusal, ResolveError, wrap } from '../error.js';
+import type { Link, List } from '../list.js';
 import type { OperationOptions, Reference, Search, Warning } from '../types.js';
 
 export type Source = (stream: SearchStream) => AsyncGenerator<readonly Entry[], unknown>;
 
 const DONE = { done: true, value: undefined } as const;
 const STOPPED = /* @__PURE__ */ new ResolveError('aborted', 'The loop over the search was left');
+
+class Cursor<Item> implements AsyncIterableIterator<Item> {
+  constructor(
+    readonly next: () => Promise<IteratorResult<Item>>,
+    private readonly stream: SearchStream,
+  ) {}
+
+  async return(): Promise<IteratorResult<Item>> {
+    await this.stream.stop(STOPPED);
+    return DONE;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}
 
 /** Turns batches of entries into a {@link Search}, and sees to it that an incomplete answer never looks complete. */
 export class SearchStream implements Search {
@@ -18,6 +35,7 @@ export class SearchStream implements Search {
   outcome: unknown;
 
   #generator: ReturnType<Source> | undefined;
+  #link: Link<SearchStream> | undefined;
   #iterated = false;
   #delivered = 0;
   #ended = false;
@@ -26,7 +44,7 @@ export class SearchStream implements Search {
     private readonly source: Source,
     private readonly options: Pick<OperationOptions, 'signal' | 'onWarning'>,
     /** Holds the stream while it runs. */
-    private readonly running?: Set<SearchStream>,
+    private readonly running?: List<SearchStream>,
   ) {}
 
   readonly warn = (warning: Warning): void => {
@@ -77,13 +95,7 @@ export class SearchStream implements Search {
   #iterator<Item>(next: () => Promise<IteratorResult<Item>>): AsyncIterableIterator<Item> {
     if (this.#iterated) throw new ResolveError('invalid-argument', 'A search can be iterated over only once');
     this.#iterated = true;
-    return {
-      next,
-      return: () => this.stop(STOPPED).then(() => DONE),
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
+    return new Cursor(next, this);
   }
 
   readonly #onAbort = (): void => {
@@ -91,7 +103,7 @@ export class SearchStream implements Search {
   };
 
   #detach(): void {
-    this.running?.delete(this);
+    this.#link?.remove();
     this.options.signal?.removeEventListener('abort', this.#onAbort);
   }
 
@@ -100,7 +112,7 @@ export class SearchStream implements Search {
     if (signal?.aborted) this.#onAbort();
     if (this.cancellation.reason) throw this.cancellation.reason;
     signal?.addEventListener('abort', this.#onAbort);
-    this.running?.add(this);
+    this.#link = this.running?.add(this);
     return this.source(this);
   }
 

@@ -1,0 +1,27 @@
+import { messageOf } from '@ldapurl/text';
+import { Exit, Stop } from './exit.js';
+import { say, status } from './terminal/say.js';
+import { out } from './terminal/screen.js';
+
+function exitOf(error: unknown): Exit {
+  if (error instanceof Stop) return error.exit;
+  return (error as { code?: string } | undefined)?.code === 'invalid-argument' ? Exit.Usage : Exit.Invalid;
+}
+
+/** Runs a command as the whole process. */
+export async function run(command: () => Exit | Promise<Exit>): Promise<void> {
+  out.onError = ({ code, message }) => {
+    status();
+    // A reader such as `head` has all that it wants.
+    if (code !== 'EPIPE') say('error', `Cannot write the output: ${message}`);
+    process.exit(code === 'EPIPE' ? Exit.Done : Exit.Incomplete);
+  };
+  // If a plugin's promise never settles, the process runs out of work, and that must not look like success.
+  process.exitCode = Exit.Failed;
+  try {
+    process.exitCode = await command();
+  } catch (error) {
+    say('error', messageOf(error));
+    process.exitCode = exitOf(error);
+  }
+}
