@@ -13,6 +13,7 @@ test.each([
   ['ldap://ann:SECRET@h/??sub?(mail=a@b)', 'ldap://ann:***@h/??sub?(mail=a@b)'],
   ['ldap://ann@corp:SECRET@SECRET/SECRET?@h:389/o=x', 'ldap://ann@corp:***@h:389/o=x'],
   ['ldap://cn=a,o=x:12/SECRET@h', 'ldap://cn=a,o=x:***@h'],
+  ['ldap://h/o=x,password=SECRET?cn', 'ldap://h/o=x,password=***?cn'],
   ['ann:SECRET@h', 'ann:***@h'],
   ['ldap://a ldaps://ann:SECRET@b', 'ldap://a ldaps://ann:***@b'],
 ])('hides the secret in %j, and no diagnostic has it', (text, expected) => {
@@ -22,6 +23,7 @@ test.each([
 
 test.each([
   'ldap://h:389/mail=a@b',
+  'ldap://h/??sub?(&(info=a,password=b)(cn=c))',
   'ldap://h:389/??sub?(mail=a@b)',
   'ldap://[::1]:389/?@person',
   'ldap://a:1 b:2/mail=a@b',

@@ -1,7 +1,8 @@
 import { EXTENSION_NAMES, HIDDEN, toBytes, toHex } from '@ldapurl/text';
+import { locateParts } from './parse.js';
 import type { KnownExtension } from './types.js';
 
-// All of this is lexical, because a URL that does not parse is the likeliest one to be printed.
+// The secrets are found lexically, because a URL that does not parse is the likeliest one to be printed.
 
 /** What follows a host or port in a URL that has no password before its host. */
 const AFTER_SERVER = '(?:[\\s,>]*$|[\\s,]+ldap[si]?$|/(?:[^=@?]*=|\\?|$))';
@@ -54,6 +55,27 @@ function hideExtensions(text: string, candidates: readonly string[]): string {
   return result + text.slice(run);
 }
 
+function tryLocate(text: string): ReturnType<typeof locateParts> | undefined {
+  try {
+    return locateParts(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** In a valid URL no secret runs past its field, so the result is valid too. A real filter holds no extension. */
+function hideInParts(
+  text: string,
+  { dn, filter, extensions }: ReturnType<typeof locateParts>,
+  names: readonly string[],
+): string {
+  return [extensions, filter, dn].reduce((result, span) => {
+    const raw = span && text.slice(span.offset, span.offset + span.length);
+    if (!raw || (span === filter && /\(|%28/.test(raw))) return result;
+    return result.slice(0, span.offset) + hideExtensions(raw, names) + result.slice(span.offset + span.length);
+  }, text);
+}
+
 /**
  * Hides the secrets in a URL or a list of them, valid or not: a password before the host, the values of `x-bindpw`
  * and `password`, and those of the given extensions that are marked `secret`.
@@ -63,7 +85,11 @@ function hideExtensions(text: string, candidates: readonly string[]): string {
  */
 export function redact(text: string, options?: { readonly extensions?: readonly KnownExtension[] }): string {
   const secret = options?.extensions?.flatMap(({ names, secret }) => (secret ? names : [])) ?? [];
-  const hidden = hideExtensions(text, [...EXTENSION_NAMES.password, ...secret]);
+  const names = [...EXTENSION_NAMES.password, ...secret];
+  const hidden = hideExtensions(text, names);
+  if (hidden === text && !text.includes('@')) return text;
+  const parts = tryLocate(text);
+  if (parts) return hideInParts(text, parts, names);
   return hidden.includes('@')
     ? hidden
         .split(/(:\/\/|(?<=^ldap[si]?):\/?)/i)

@@ -20,7 +20,7 @@ async function fuzz({ count, seed, progress }: { count: number; seed: number; pr
       } catch (error) {
         findings++;
         process.exitCode = 1;
-        console.log(`${name}: ${JSON.stringify(input)}\n  ${(error as Error).stack?.slice(0, 600)}`);
+        console.log(`${name}: ${JSON.stringify(input)}\n  ${(error as Error).message.slice(0, 400)}`);
       }
     }
     console.log(`${name}: ${tried} inputs, ${findings} findings`);

@@ -78,6 +78,9 @@ function cuts(input: string): [Buffer[], Buffer[]] {
   return [[bytes], [bytes.subarray(0, at), bytes.subarray(at)]];
 }
 
+/** A name with `_` has no strict spelling. */
+const strictly = (text: string) => ({ strict: !text.includes('_') });
+
 const ODD = [...' \t\n\r\0é\u00a0\ufeff', '😀', '\ud800'];
 const ENTRY = {
   dn: 'cn=a,o=x',
@@ -94,7 +97,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     run(text) {
       const dn = reading(text, parseDn);
       if (!dn) return;
-      deepStrictEqual(parseDn(formatDn(dn), { strict: true }), dn);
+      deepStrictEqual(parseDn(formatDn(dn), strictly(text)), dn);
       ok(dnEquals(normalizeDn(dn), text));
     },
   },
@@ -107,7 +110,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     run(text) {
       const filter = reading(text, parseFilter);
       if (!filter) return;
-      deepStrictEqual(encodeFilter(parseFilter(formatFilter(filter), { strict: true })), encodeFilter(filter));
+      deepStrictEqual(encodeFilter(parseFilter(formatFilter(filter), strictly(text))), encodeFilter(filter));
       reading(text, () => evaluateFilter(filter, ENTRY));
     },
   },

@@ -53,10 +53,10 @@ function* findAll(url: LdapUrl, consumer: ConsumerRules, options: CheckOptions):
 }
 
 /** Made from the text with its secrets hidden, so that no repair can move one to where it is not recognised. */
-function suggest(hidden: string, change: Finding['change'], options: CheckOptions): { suggestion?: string } {
+function suggest(hidden: string, change: Finding['change']): { suggestion?: string } {
   try {
     const mended = change ? formatStrictly({ ...parse(hidden), ...change }) : mend(hidden);
-    return mended === undefined ? {} : { suggestion: redact(mended, options) };
+    return mended === undefined ? {} : { suggestion: mended };
   } catch (error) {
     if (error instanceof LdapSyntaxError) return {};
     throw error;
@@ -77,7 +77,7 @@ function checkOne(text: string, consumer: ConsumerRules, options: CheckOptions):
   let hidden: string | undefined;
   const suggestion = (change?: Finding['change']) => {
     hidden ??= redact(text, options);
-    return suggest(hidden, change, options);
+    return suggest(hidden, change);
   };
   const mended = syntax.length > 0 ? suggestion() : {};
   const diagnostics = syntax.map((diagnostic) => ({ ...diagnostic, ...mended }));

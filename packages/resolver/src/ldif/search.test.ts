@@ -100,6 +100,13 @@ test('a referral object is a reference, unless ManageDsaIT is asked for', async 
   expect(await collect(search(content, 'ldap:///ou=r,o=x????!x-managedsait'))).toEqual({ dns: ['ou=r,o=x'] });
 });
 
+test('entries that stand before a referral for the base are delivered before the error', async () => {
+  const { dns, error } = await collect(
+    search('dn: cn=a,o=x\n\ndn: o=x\nobjectClass: referral\nref: ldap://b/\n\n', 'ldap:///o=x??sub'),
+  );
+  expect([dns, error.cause.code]).toEqual([['cn=a,o=x'], 'referral-not-followed']);
+});
+
 test('what cannot be honoured offline is reported', async () => {
   for (const extension of ['sss=cn', 'StartTLS', 'bindname=cn=a', 'x-deref=always', 'x-authzid=u:a']) {
     expect((await collect(search(CLEAN, `ldap:///o=x????!${extension}`))).error.code).toBe('critical-extension-failed');

@@ -62,12 +62,14 @@ async function* run(
       if (urls.length > 0) {
         const name = dropNeedlessEscapes(entry.dn);
         const details = { resultCode: ResultCode.Referral, referrals: hide(urls) };
-        if (isWithinScope(base, name))
+        if (isWithinScope(base, name)) {
+          if (batch.length > 0) yield batch;
           throw new ResolveError(
             'referral-not-followed',
             `The file refers to ${details.referrals.join(' or ')}`,
             details,
           );
+        }
         if (isWithinScope(name, base, scope)) stream.references.push({ urls: details.referrals });
       } else if (matches(entry) && (++count <= sizeLimit || !sizeLimit)) {
         const attributes = select(entry.attributes).map(({ name, values }) => ({
