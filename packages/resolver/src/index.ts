@@ -1,4 +1,4 @@
-export { Entry, type EntryJson } from './entry.js';
+export type { Entry, EntryJson } from './entry.js';
 export { ResolveError, type ResolveErrorCode } from './error.js';
 export type { LdifSource } from './ldif/read.js';
 export { type LdifOptions, searchLdif } from './ldif/search.js';

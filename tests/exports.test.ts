@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { expect, test } from 'vitest';
+
+// These names are promised to users. Never remove one, and add one only on purpose.
+
+const EXPORTS = {
+  dn: {
+    values: 'LdapSyntaxError dn dnEquals dnToDomain domainToDn escapeDnValue formatDn isWithinScope normalizeDn parentDn parseDn',
+    types: 'Dn DnErrorCode ParseOptions Rdn Scope',
+  },
+  filter: {
+    values: `LdapSyntaxError and approx compileFilter compileSelection encodeFilter equal escapeFilterValue evaluateFilter
+      extensible filter formatFilter formatGuid formatSid greaterOrEqual lessOrEqual not or parseFilter parseGuid parseSid
+      present substrings`,
+    types: 'AttributeData EntryData Filter FilterErrorCode MatchingOptions MatchingRuleName ParseOptions Value',
+  },
+  core: {
+    values: `LdapSyntaxError applyReferral check compileUrl describe equals format ldapUrl locateParts mend normalize parse
+      parseList redact selects withDefaults`,
+    types: `CheckOptions CompleteUrl Consumer Diagnostic DiagnosticCode KnownExtension LdapUrl ParseOptions Scope
+      UrlErrorCode UrlExtension`,
+  },
+  extensions: {
+    values: 'ExtensionError ber defineExtension explainExtension prepareRequest testExtension withBuiltIns',
+    types: `Control EntryDraft Extension ExtensionContext ExtensionErrorCode ExtensionWarning LdapRequest PrepareOptions
+      PreparedRequest RequestField SortKey`,
+  },
+  resolver: {
+    values: 'ResolveError createResolver loadConfig readPasswordFile resolve searchLdif toLdapts',
+    types: `Config Credentials Destination Entry EntryJson LdifOptions LdifSource Modification NewName OperationOptions
+      PartialResults Policy Reference ResolveErrorCode Resolver ResolverOptions Results Search SearchOptions
+      ServerCredentials TraceEvent Urls Warning`,
+  },
+};
+
+const require = createRequire(import.meta.url);
+const words = (text) => text.trim().split(/[\s,]+/).sort();
+
+test.each(Object.entries(EXPORTS))('@ldapurl/%s exports exactly its promised names', async (name, { values, types }) => {
+  expect(Object.keys(await import(`@ldapurl/${name}`)).sort()).toEqual(words(values));
+  expect(Object.keys(require(`@ldapurl/${name}`)).sort()).toEqual(words(values));
+  const declarations = readFileSync(require.resolve(`@ldapurl/${name}`).replace(/cjs$/, 'd.ts'), 'utf8');
+  const declared = [...declarations.matchAll(/^export \{(.*)\}/gm)].map(([, list]) => list.replaceAll('type ', ''));
+  expect(words(declared.join())).toEqual(words(`${values} ${types}`));
+});

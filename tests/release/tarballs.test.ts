@@ -1,0 +1,86 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ADMIN, makeCertificates, renderInChromium, startExample, workspace } from '@ldapurl/testing';
+import { buildSync } from 'esbuild';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { install, must, pack } from './project.js';
+
+/** Each library, in the order in which they depend on each other, with a use of it and the result. */
+const LIBRARIES = {
+  dn: ["lib.formatDn(lib.parseDn('cn=\"a,b\"'))", 'cn=a\\,b'],
+  filter: ["lib.encodeFilter(lib.parseFilter('(a=é)')).join()", '163,7,4,1,97,4,2,195,169'],
+  core: ["lib.check('ldap://[::1]/o=ë?sub?(a=b)').diagnostics[0]?.suggestion", 'ldap://[::1]/o=%C3%AB??sub?(a=b)'],
+  extensions: ["(await lib.testExtension(lib.defineExtension({ names: ['x-n'], description: '', parse: (text) => Number(text), apply(request, n) { request.sizeLimit = n + 1; } }), 'ldap:///????x-n=2')).sizeLimit", '3'],
+  resolver: ["(await lib.resolve('SERVER/c=GB')).entries[0]?.text('c')[0]", 'GB'],
+};
+const NAMES = Object.keys(LIBRARIES);
+const upTo = (name) => NAMES.slice(0, NAMES.indexOf(name) + 1);
+const tool = (name, from = workspace) => join(from, 'node_modules/.bin', name);
+
+const tls = makeCertificates();
+let tarball;
+let server;
+
+beforeAll(async () => {
+  [tarball, server] = await Promise.all([pack(), startExample({ tls })]);
+});
+afterAll(() => server.stop());
+
+test.each([...NAMES, 'cli'])('%s passes publint and arethetypeswrong, and has a README and a licence', async (name) => {
+  const here = join(import.meta.dirname, '..');
+  await must(here, tool('publint', here), 'run', '--strict', tarball(name));
+  await must(here, tool('attw', here), tarball(name));
+  const files = (await must(here, 'tar', '-tzf', tarball(name))).split('\n');
+  expect(files).toEqual(expect.arrayContaining(['package/README.md', 'package/LICENSE']));
+});
+
+test.each(NAMES)('%s works with only its own dependencies, through import, require and TypeScript', async (name) => {
+  const [use, expected] = LIBRARIES[name];
+  const body = `(async () => console.log(String(${use.replace('SERVER', server.url)})))();`;
+  const imported = `import * as lib from '@ldapurl/${name}';\n${body}`;
+  const typed = `${imported}\n// @ts-expect-error The types must be real, not "any".\nlib.missing;`;
+  const files = { 'use.mjs': imported, 'use.cjs': `const lib = require('@ldapurl/${name}');\n${body}`, 'typed.mts': typed, 'typed.cts': typed };
+  const folder = await install([...upTo(name).map(tarball), ...(name === 'resolver' ? ['@types/node@20'] : [])], files);
+
+  if (name !== 'resolver') expect(readdirSync(join(folder, 'node_modules')).filter((each) => !each.startsWith('.'))).toEqual(['@ldapurl']);
+  for (const file of ['use.mjs', 'use.cjs']) expect(await must(folder, process.execPath, file)).toBe(`${expected}\n`);
+  await must(folder, tool('tsc'), '--noEmit', '--strict', '--module', 'node16', '--target', 'es2022', 'typed.mts', 'typed.cts');
+});
+
+test("the command's tarball alone searches OpenLDAP, with the guide's plugin", async () => {
+  const [, plugin] = /```js only\.mjs\n(.*?)```/s.exec(readFileSync(join(workspace, 'docs/writing-an-extension.md'), 'utf8'));
+  const folder = await install([tarball('cli')], { 'only.mjs': plugin });
+  expect(readdirSync(join(folder, 'node_modules/@ldapurl'))).toEqual(['cli']);
+  const url = `${server.url}/dc=example,dc=com?1.1?sub??!x-only=manager`;
+  expect(await must(folder, tool('ldapurl', folder), 'search', '--plugin', './only.mjs', url)).toBe('dn: uid=bo,ou=People,dc=example,dc=com\n\n');
+});
+
+test('the resolver works on Node 24 with ldapts 9', async () => {
+  const program = `
+    import { readFileSync } from 'node:fs';
+    import { createResolver, toLdapts } from '@ldapurl/resolver';
+    import { Client } from 'ldapts';
+    await using resolver = createResolver({ policy: { ca: readFileSync('${tls.ca}') } });
+    const [url, options] = ['${server.url}/o=New,c=GB?o', { startTls: true, credentials: ${JSON.stringify(ADMIN)} }];
+    await resolver.add(url, { objectClass: 'organization', o: 'New' }, options);
+    await resolver.modify(url, [{ operation: 'add', attribute: 'l', values: 'Zoë' }], options);
+    const entries = await Array.fromAsync(resolver.search(url, options));
+    const { client: settings, search } = toLdapts(url);
+    const client = new Client(settings);
+    const { searchEntries } = await client.search(...search);
+    await client.unbind();
+    console.log(process.versions.node.split('.')[0], entries[0].dn, await resolver.compare(url, 'l', 'Zoë'), searchEntries[0].o);`;
+  const folder = await install([...NAMES.map(tarball), 'ldapts@9', 'node@24'], { 'use.mjs': program });
+  expect(readdirSync(join(folder, 'node_modules/@ldapurl/resolver'))).not.toContain('node_modules');
+  expect(await must(folder, tool('node', folder), 'use.mjs')).toBe('24 o=New,c=GB true New\n');
+});
+
+test('the pure packages run in Chromium', async () => {
+  const pure = upTo('extensions');
+  const uses = pure.map((name) => `(async (lib) => ${LIBRARIES[name][0]})(await import('@ldapurl/${name}'))`);
+  const script = `(async () => { document.body.textContent = (await Promise.all([${uses}])).join(' '); })();`;
+  const folder = await install(pure.map(tarball), { 'main.js': script });
+  buildSync({ absWorkingDir: folder, entryPoints: ['main.js'], bundle: true, platform: 'browser', outfile: 'bundle.js' });
+  writeFileSync(join(folder, 'page.html'), '<body><script src="bundle.js"></script></body>');
+  expect(renderInChromium(join(folder, 'page.html'))).toContain(`<body>${pure.map((name) => LIBRARIES[name][1]).join(' ')}`);
+});
