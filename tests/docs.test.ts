@@ -13,8 +13,16 @@ const PAGES = [
   ...readdirSync(join(workspace, 'docs')).map((name) => `docs/${name}`),
 ];
 const read = (path) => readFileSync(join(workspace, path), 'utf8');
-const blocks = PAGES.flatMap((page) => [...read(page).matchAll(/^```(\w+) ?(.*)\n([\s\S]*?)^```/gm)].map(([, language, file, text]) => ({ page, language, file, text })));
-const blocksOf = (language) => blocks.filter((block) => block.language === language && !block.file).map(({ page, text }) => [page, text]);
+const blocks = PAGES.flatMap((page) =>
+  [...read(page).matchAll(/^```(\w+) ?(.*)\n([\s\S]*?)^```/gm)].map(([, language, file, text]) => ({
+    page,
+    language,
+    file,
+    text,
+  })),
+);
+const blocksOf = (language) =>
+  blocks.filter((block) => block.language === language && !block.file).map(({ page, text }) => [page, text]);
 
 const folder = scratchFolder();
 let server;
@@ -29,7 +37,10 @@ afterAll(() => server.stop());
 test.each(blocksOf('js'))('the program in %s prints what it says (%#)', async (_, text) => {
   const expected = [...text.matchAll(/\/\/ => (.*)/g)].map(([, line]) => `${line}\n`).join('');
   expect(expected).not.toBe('');
-  const { stdout, stderr } = await run(process.execPath, ['--input-type=module'], { input: text.replaceAll(STAND_IN, server.url), cwd: import.meta.dirname });
+  const { stdout, stderr } = await run(process.execPath, ['--input-type=module'], {
+    input: text.replaceAll(STAND_IN, server.url),
+    cwd: import.meta.dirname,
+  });
   expect({ stdout, stderr }).toEqual({ stdout: expected, stderr: '' });
 });
 
@@ -49,7 +60,11 @@ test.each(blocksOf('json'))('the config file in %s loads', async (_, text) => {
 test('each example of input gets the code beside it', () => {
   const rows = [...read('docs/input.md').matchAll(/\| `([^`]+)` \| `([a-z-]+)` \|$/gm)];
   expect(rows.length).toBeGreaterThan(40);
-  for (const [, text, code] of rows) expect(check(text).diagnostics.map((each) => each.code), text).toContain(code);
+  for (const [, text, code] of rows)
+    expect(
+      check(text).diagnostics.map((each) => each.code),
+      text,
+    ).toContain(code);
 });
 
 test.each([
@@ -66,7 +81,9 @@ test.each([
 
 test('every link leads somewhere, and every test that is cited exists', () => {
   for (const page of PAGES) {
-    for (const [, label, target] of read(page).matchAll(/\[([^\]]+)\]\(((?:\.\.\/|docs|packages|apps|[\w-]+\.md)[^)#]*)[^)]*\)/g)) {
+    for (const [, label, target] of read(page).matchAll(
+      /\[([^\]]+)\]\(((?:\.\.\/|docs|packages|apps|[\w-]+\.md)[^)#]*)[^)]*\)/g,
+    )) {
       const path = join(dirname(page), target);
       expect(existsSync(join(workspace, path)), `${page}: ${target}`).toBe(true);
       if (target.endsWith('.test.ts') && !label.startsWith('`')) expect(read(path)).toContain(label);

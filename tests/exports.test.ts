@@ -6,7 +6,8 @@ import { expect, test } from 'vitest';
 
 const EXPORTS = {
   dn: {
-    values: 'LdapSyntaxError dn dnEquals dnToDomain domainToDn escapeDnValue formatDn isWithinScope normalizeDn parentDn parseDn',
+    values:
+      'LdapSyntaxError dn dnEquals dnToDomain domainToDn escapeDnValue formatDn isWithinScope normalizeDn parentDn parseDn',
     types: 'Dn DnErrorCode ParseOptions Rdn Scope',
   },
   filter: {
@@ -35,12 +36,19 @@ const EXPORTS = {
 };
 
 const require = createRequire(import.meta.url);
-const words = (text) => text.trim().split(/[\s,]+/).sort();
+const words = (text) =>
+  text
+    .trim()
+    .split(/[\s,]+/)
+    .sort();
 
-test.each(Object.entries(EXPORTS))('@ldapurl/%s exports exactly its promised names', async (name, { values, types }) => {
-  expect(Object.keys(await import(`@ldapurl/${name}`)).sort()).toEqual(words(values));
-  expect(Object.keys(require(`@ldapurl/${name}`)).sort()).toEqual(words(values));
-  const declarations = readFileSync(require.resolve(`@ldapurl/${name}`).replace(/cjs$/, 'd.ts'), 'utf8');
-  const declared = [...declarations.matchAll(/^export \{(.*)\}/gm)].map(([, list]) => list.replaceAll('type ', ''));
-  expect(words(declared.join())).toEqual(words(`${values} ${types}`));
-});
+test.each(Object.entries(EXPORTS))(
+  '@ldapurl/%s exports exactly its promised names',
+  async (name, { values, types }) => {
+    expect(Object.keys(await import(`@ldapurl/${name}`)).sort()).toEqual(words(values));
+    expect(Object.keys(require(`@ldapurl/${name}`)).sort()).toEqual(words(values));
+    const declarations = readFileSync(require.resolve(`@ldapurl/${name}`).replace(/cjs$/, 'd.ts'), 'utf8');
+    const declared = [...declarations.matchAll(/^export \{(.*)\}/gm)].map(([, list]) => list.replaceAll('type ', ''));
+    expect(words(declared.join())).toEqual(words(`${values} ${types}`));
+  },
+);

@@ -3,7 +3,11 @@ import { dirname, join } from 'node:path';
 import { run, scratchFolder, workspace } from '@ldapurl/testing';
 
 /** What `npm run` hands down would point a nested npm back at this checkout. Registry settings stay. */
-const env = Object.fromEntries(Object.keys(process.env).flatMap((key) => (/^npm_(?:config_(?:local_)?prefix|package_|lifecycle_)|^NODE_PATH$/.test(key) ? [[key, undefined]] : [])));
+const env = Object.fromEntries(
+  Object.keys(process.env).flatMap((key) =>
+    /^npm_(?:config_(?:local_)?prefix|package_|lifecycle_)|^NODE_PATH$/.test(key) ? [[key, undefined]] : [],
+  ),
+);
 
 /** Runs a command that must succeed, and returns its output. */
 export async function must(cwd: string, program: string, ...words: string[]): Promise<string> {
@@ -20,9 +24,13 @@ export async function pack(): Promise<(name: string) => string> {
 }
 
 /** A new project outside the checkout, with these packages installed and these files in it. */
-export async function install(packages: readonly string[], files: Readonly<Record<string, string>> = {}): Promise<string> {
+export async function install(
+  packages: readonly string[],
+  files: Readonly<Record<string, string>> = {},
+): Promise<string> {
   const folder = scratchFolder();
-  for (const [name, text] of Object.entries({ 'package.json': '{ "private": true }', ...files })) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries({ 'package.json': '{ "private": true }', ...files }))
+    writeFileSync(join(folder, name), text);
   await must(folder, 'npm', 'install', '--no-audit', '--no-fund', ...packages);
   return folder;
 }
@@ -30,7 +38,8 @@ export async function install(packages: readonly string[], files: Readonly<Recor
 /** A repository that holds the working tree as one commit, with nothing built or installed. */
 export async function snapshot(): Promise<string> {
   const folder = scratchFolder();
-  const list = (...flags: string[]) => must(workspace, 'git', 'ls-files', '-z', ...flags).then((text) => text.split('\0'));
+  const list = (...flags: string[]) =>
+    must(workspace, 'git', 'ls-files', '-z', ...flags).then((text) => text.split('\0'));
   const deleted = await list('--deleted');
   for (const file of await list('--cached', '--others', '--exclude-standard')) {
     if (deleted.includes(file)) continue;
@@ -39,6 +48,16 @@ export async function snapshot(): Promise<string> {
   }
   await must(folder, 'git', 'init', '--quiet', '--initial-branch=main');
   await must(folder, 'git', 'add', '--all');
-  await must(folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.test', 'commit', '--quiet', '--message=Snapshot');
+  await must(
+    folder,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.test',
+    'commit',
+    '--quiet',
+    '--message=Snapshot',
+  );
   return folder;
 }

@@ -7,12 +7,16 @@ import { install, must, snapshot } from './project.js';
 test('the command installs from a git URL, and searches OpenLDAP', async () => {
   const folder = await install([`git+file://${await snapshot()}`]);
   const server = await startExample();
-  expect(await must(folder, join(folder, 'node_modules/.bin/ldapurl'), 'search', `${server.url}/c=GB?c`)).toBe('dn: c=GB\nc: GB\n\n');
+  expect(await must(folder, join(folder, 'node_modules/.bin/ldapurl'), 'search', `${server.url}/c=GB?c`)).toBe(
+    'dn: c=GB\nc: GB\n\n',
+  );
   await server.stop();
 });
 
 test("the README's first command works as written in a fresh clone", async () => {
-  const [, command, expected] = /```console\n\$ (.*?)\n(.*?)```/s.exec(readFileSync(join(workspace, 'README.md'), 'utf8'));
+  const [, command, expected] = /```console\n\$ (.*?)\n(.*?)```/s.exec(
+    readFileSync(join(workspace, 'README.md'), 'utf8'),
+  );
   expect(await must(await snapshot(), 'sh', '-c', command)).toBe(`${expected}\n`);
 });
 
@@ -28,5 +32,10 @@ test.each([
   symlinkSync(join(workspace, 'node_modules'), join(folder, 'node_modules'));
   await must(folder, join(folder, 'node_modules/.bin/changeset'), 'version');
   const changed = await must(folder, 'git', 'diff', '--name-only', '-G"version":', '--', '*package.json');
-  expect(changed.trim().split('\n').map((path) => path.split('/')[1])).toEqual(expected);
+  expect(
+    changed
+      .trim()
+      .split('\n')
+      .map((path) => path.split('/')[1]),
+  ).toEqual(expected);
 });

@@ -7,10 +7,13 @@ import { install, must, pack } from './project.js';
 
 /** Each library, in the order in which they depend on each other, with a use of it and the result. */
 const LIBRARIES = {
-  dn: ["lib.formatDn(lib.parseDn('cn=\"a,b\"'))", 'cn=a\\,b'],
+  dn: ['lib.formatDn(lib.parseDn(\'cn="a,b"\'))', 'cn=a\\,b'],
   filter: ["lib.encodeFilter(lib.parseFilter('(a=é)')).join()", '163,7,4,1,97,4,2,195,169'],
   core: ["lib.check('ldap://[::1]/o=ë?sub?(a=b)').diagnostics[0]?.suggestion", 'ldap://[::1]/o=%C3%AB??sub?(a=b)'],
-  extensions: ["(await lib.testExtension(lib.defineExtension({ names: ['x-n'], description: '', parse: (text) => Number(text), apply(request, n) { request.sizeLimit = n + 1; } }), 'ldap:///????x-n=2')).sizeLimit", '3'],
+  extensions: [
+    "(await lib.testExtension(lib.defineExtension({ names: ['x-n'], description: '', parse: (text) => Number(text), apply(request, n) { request.sizeLimit = n + 1; } }), 'ldap:///????x-n=2')).sizeLimit",
+    '3',
+  ],
   resolver: ["(await lib.resolve('SERVER/c=GB')).entries[0]?.text('c')[0]", 'GB'],
 };
 const NAMES = Object.keys(LIBRARIES);
@@ -39,20 +42,41 @@ test.each(NAMES)('%s works with only its own dependencies, through import, requi
   const body = `(async () => console.log(String(${use.replace('SERVER', server.url)})))();`;
   const imported = `import * as lib from '@ldapurl/${name}';\n${body}`;
   const typed = `${imported}\n// @ts-expect-error The types must be real, not "any".\nlib.missing;`;
-  const files = { 'use.mjs': imported, 'use.cjs': `const lib = require('@ldapurl/${name}');\n${body}`, 'typed.mts': typed, 'typed.cts': typed };
+  const files = {
+    'use.mjs': imported,
+    'use.cjs': `const lib = require('@ldapurl/${name}');\n${body}`,
+    'typed.mts': typed,
+    'typed.cts': typed,
+  };
   const folder = await install([...upTo(name).map(tarball), ...(name === 'resolver' ? ['@types/node@20'] : [])], files);
 
-  if (name !== 'resolver') expect(readdirSync(join(folder, 'node_modules')).filter((each) => !each.startsWith('.'))).toEqual(['@ldapurl']);
+  if (name !== 'resolver')
+    expect(readdirSync(join(folder, 'node_modules')).filter((each) => !each.startsWith('.'))).toEqual(['@ldapurl']);
   for (const file of ['use.mjs', 'use.cjs']) expect(await must(folder, process.execPath, file)).toBe(`${expected}\n`);
-  await must(folder, tool('tsc'), '--noEmit', '--strict', '--module', 'node16', '--target', 'es2022', 'typed.mts', 'typed.cts');
+  await must(
+    folder,
+    tool('tsc'),
+    '--noEmit',
+    '--strict',
+    '--module',
+    'node16',
+    '--target',
+    'es2022',
+    'typed.mts',
+    'typed.cts',
+  );
 });
 
 test("the command's tarball alone searches OpenLDAP, with the guide's plugin", async () => {
-  const [, plugin] = /```js only\.mjs\n(.*?)```/s.exec(readFileSync(join(workspace, 'docs/writing-an-extension.md'), 'utf8'));
+  const [, plugin] = /```js only\.mjs\n(.*?)```/s.exec(
+    readFileSync(join(workspace, 'docs/writing-an-extension.md'), 'utf8'),
+  );
   const folder = await install([tarball('cli')], { 'only.mjs': plugin });
   expect(readdirSync(join(folder, 'node_modules/@ldapurl'))).toEqual(['cli']);
   const url = `${server.url}/dc=example,dc=com?1.1?sub??!x-only=manager`;
-  expect(await must(folder, tool('ldapurl', folder), 'search', '--plugin', './only.mjs', url)).toBe('dn: uid=bo,ou=People,dc=example,dc=com\n\n');
+  expect(await must(folder, tool('ldapurl', folder), 'search', '--plugin', './only.mjs', url)).toBe(
+    'dn: uid=bo,ou=People,dc=example,dc=com\n\n',
+  );
 });
 
 test('the resolver works on Node 24 with ldapts 9', async () => {
@@ -80,7 +104,15 @@ test('the pure packages run in Chromium', async () => {
   const uses = pure.map((name) => `(async (lib) => ${LIBRARIES[name][0]})(await import('@ldapurl/${name}'))`);
   const script = `(async () => { document.body.textContent = (await Promise.all([${uses}])).join(' '); })();`;
   const folder = await install(pure.map(tarball), { 'main.js': script });
-  buildSync({ absWorkingDir: folder, entryPoints: ['main.js'], bundle: true, platform: 'browser', outfile: 'bundle.js' });
+  buildSync({
+    absWorkingDir: folder,
+    entryPoints: ['main.js'],
+    bundle: true,
+    platform: 'browser',
+    outfile: 'bundle.js',
+  });
   writeFileSync(join(folder, 'page.html'), '<body><script src="bundle.js"></script></body>');
-  expect(renderInChromium(join(folder, 'page.html'))).toContain(`<body>${pure.map((name) => LIBRARIES[name][1]).join(' ')}`);
+  expect(renderInChromium(join(folder, 'page.html'))).toContain(
+    `<body>${pure.map((name) => LIBRARIES[name][1]).join(' ')}`,
+  );
 });
