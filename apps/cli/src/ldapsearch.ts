@@ -1,6 +1,6 @@
 import { format, type LdapUrl } from '@ldapurl/core';
 import { type LdapRequest, prepareRequest, withBuiltIns } from '@ldapurl/extensions';
-import { isBuiltInName, MANAGE_DSA_IT, toBytes, toHex, toText } from '@ldapurl/text';
+import { EXTENSION_NAMES, hasName, isBuiltInName, MANAGE_DSA_IT, toBytes, toHex, toText } from '@ldapurl/text';
 import { UNSAFE } from './terminal/text.js';
 
 /** For a POSIX shell. What a terminal would obey becomes the `\XX` escapes that DNs and filters share. */
@@ -16,7 +16,7 @@ function flagsOf(
   const keys = sort?.map(
     ({ attribute, rule, reverse }) => `${reverse ? '-' : ''}${attribute}${rule ? `:${rule}` : ''}`,
   );
-  const sortIsCritical = extensions?.some(({ type, critical }) => critical && /^(?:sss|x-sort)$/i.test(type));
+  const sortIsCritical = extensions?.some(({ type, critical }) => critical && hasName(EXTENSION_NAMES.sort, type));
   const flags = [
     startTls !== 'off' && scheme !== 'ldaps' && [startTls === 'try' ? '-Z' : '-ZZ'],
     bind?.name && ['-D', bind.name, '-W'],

@@ -5,7 +5,9 @@ import { out } from './terminal/screen.js';
 
 function exitOf(error: unknown): Exit {
   if (error instanceof Stop) return error.exit;
-  return (error as { code?: string } | undefined)?.code === 'invalid-argument' ? Exit.Usage : Exit.Invalid;
+  const { code, rule } = (error ?? {}) as { code?: string; rule?: string };
+  // Of the arguments that the library can refuse, only the authorities come from a file.
+  return code === 'invalid-argument' && rule !== 'ca' ? Exit.Usage : Exit.Invalid;
 }
 
 /** Runs a command as the whole process. */

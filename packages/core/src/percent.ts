@@ -11,7 +11,7 @@ export function encode(text: string, unsafe: RegExp): string {
   if (typeof text !== 'string') fail('invalid-argument', 'The fields of a URL, apart from its port, are text');
   return text.replace(unsafe, (run) => {
     if (findLoneSurrogate(run) >= 0) fail('invalid-unicode', LONE_SURROGATE);
-    return toHex(toBytes(run), '%').toUpperCase();
+    return encodeURIComponent(run).replace(/[!'()*]/g, (left) => toHex(toBytes(left), '%').toUpperCase());
   });
 }
 

@@ -1,7 +1,6 @@
 import type { Value } from '@ldapurl/filter';
 import type { Entry } from '@ldapurl/resolver';
 import { UNSAFE } from '../terminal/text.js';
-import { asBuffer } from './bytes.js';
 import type { Columns } from './columns.js';
 import type { Format } from './types.js';
 
@@ -11,7 +10,7 @@ const FORMULA = /^\s*[=+\-@＝＋－＠]|^'/;
 /** A value on one line, so that a line break can separate the values in a cell. */
 function writeValue(value: Value): string {
   if (typeof value !== 'string' || value === '' || value.search(UNSAFE) >= 0 || value.startsWith('base64:')) {
-    return `base64:${asBuffer(value).toString('base64')}`;
+    return `base64:${Buffer.from(value).toString('base64')}`;
   }
   return FORMULA.test(value) ? `'${value}` : value;
 }

@@ -1,6 +1,5 @@
 import type { Value } from '@ldapurl/filter';
 import { Char } from '@ldapurl/text';
-import { asBuffer } from './bytes.js';
 import type { Format } from './types.js';
 
 const UNPRINTABLE = /[^ -~]/;
@@ -24,10 +23,10 @@ function line({ plain, encoded }: Name, value: Value): string {
     const text =
       typeof value === 'string'
         ? value
-        : value.every((byte) => byte >= Char.Space && byte <= Char.Tilde) && asBuffer(value).toString();
+        : value.every((byte) => byte >= Char.Space && byte <= Char.Tilde) && Buffer.from(value).toString();
     if (text && isSafe(text)) return plain + text;
   }
-  return encoded + asBuffer(value).toString('base64');
+  return encoded + Buffer.from(value).toString('base64');
 }
 
 /** The lines of `ldapsearch -LLL -o ldif-wrap=no`. */

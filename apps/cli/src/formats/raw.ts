@@ -2,7 +2,6 @@ import type { Value } from '@ldapurl/filter';
 import { Exit, Stop } from '../exit.js';
 import { out } from '../terminal/screen.js';
 import { UNSAFE } from '../terminal/text.js';
-import { asBuffer } from './bytes.js';
 import type { Format } from './types.js';
 
 /** One value's bytes. Nothing is written until it is known that there is exactly one. */
@@ -23,7 +22,7 @@ export function raw(): Format {
     end(failed) {
       if (failed) return '';
       if (only === undefined) throw new Stop(Exit.Failed, '--raw writes one value, and the URL finds none');
-      if (!out.isTerminal) return asBuffer(only);
+      if (!out.isTerminal) return Buffer.from(only);
       if (typeof only === 'string' && only.replaceAll('\n', '').search(UNSAFE) < 0) return `${only}\n`;
       throw new Stop(
         Exit.Usage,

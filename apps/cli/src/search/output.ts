@@ -23,7 +23,6 @@ export class Output {
   count = 0;
   readonly #format: Format;
   #ticker: NodeJS.Timeout | undefined;
-  #countAtTick = 0;
   #midLine = false;
 
   constructor(flags: SearchFlags, selectors: readonly string[]) {
@@ -60,9 +59,6 @@ export class Output {
 
   #tick(): void {
     this.#send(this.#format.flush?.() ?? '');
-    // An unchanged count is not drawn again, where it could overwrite a question.
-    const shows = err.isTerminal && !this.#midLine && this.count > this.#countAtTick;
-    if (shows) status(`${this.count.toLocaleString('en')} entries…`);
-    this.#countAtTick = this.count;
+    if (err.isTerminal && !this.#midLine) status(`Entries so far: ${this.count.toLocaleString('en')}`);
   }
 }

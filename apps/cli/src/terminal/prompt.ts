@@ -2,7 +2,7 @@ import { openSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { ReadStream } from 'node:tty';
-import { status } from './say.js';
+import { withoutStatus } from './say.js';
 import { err } from './screen.js';
 
 /** The terminal, also if standard input is something else. */
@@ -16,7 +16,6 @@ function openTerminal(): ReadStream | undefined {
 }
 
 async function readLine(question: string, input: NodeJS.ReadStream, echo: boolean): Promise<string> {
-  status();
   const output = echo ? process.stderr : new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input, output, terminal: input.isTTY, prompt: question });
   lines.on('SIGINT', () => {
@@ -41,5 +40,7 @@ export function askPassword(question: string): Promise<string> {
 /** Undefined if there is no terminal to ask on. */
 export async function confirm(question: string): Promise<boolean | undefined> {
   const terminal = openTerminal();
-  return terminal && /^y(?:es)?$/i.test((await readLine(`${question} [y/N] `, terminal, true)).trim());
+  return (
+    terminal && /^y(?:es)?$/i.test((await withoutStatus(() => readLine(`${question} [y/N] `, terminal, true))).trim())
+  );
 }

@@ -7,11 +7,24 @@ const STYLES = { error: 'red', warning: 'yellow', hint: 'cyan', reference: 'cyan
 >;
 
 let statusShown = false;
+let asking = false;
 
 /** Shows a line on a terminal that the next output replaces. With no text, takes it away. */
 export function status(text = ''): void {
+  if (asking) return;
   if (text || statusShown) err.write(`\r${err.paint('dim', text)}\x1b[K`);
   statusShown = text !== '';
+}
+
+/** Keeps the status line from overwriting a question. */
+export async function withoutStatus<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
+  status();
+  asking = true;
+  try {
+    return await ask();
+  } finally {
+    asking = false;
+  }
 }
 
 /** Writes a message to standard error. */

@@ -59,7 +59,7 @@ export function wrap(text: string, width: number): string[] {
     if (end < text.length) {
       const line = text.slice(start, end);
       const gap = Math.max(line.lastIndexOf(' '), line.lastIndexOf(',')) + 1;
-      if (gap > line.length / 2) end = start + gap;
+      if (gap > line.length / 3) end = start + gap;
     }
     lines.push(text.slice(start, end));
     start = end;

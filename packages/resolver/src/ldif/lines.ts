@@ -49,7 +49,7 @@ export class Unfolder {
       return;
     }
     if (this.#held !== undefined) {
-      if (first !== Char.End && /^(?:#|dn:)/i.test(line)) this.#endRecord();
+      if (/^(?:#|dn:|$)/i.test(line)) this.#endRecord();
       else if (this.#current !== undefined) this.#current += this.#held;
       this.#held = undefined;
     }

@@ -89,7 +89,7 @@ export class RecordReader implements LineSink {
       } catch (error) {
         refuse(number, `the DN is not valid. ${messageOf(error)}`);
       }
-      this.#dn = value;
+      this.#dn = value.endsWith(' ') && !value.includes('\\ ') ? value.trimEnd() : value;
     } else if (key === 'version') {
       if (value.trim() !== '1') refuse(number, 'only LDIF version 1 is known');
     } else if (key === 'ref') {

@@ -33,6 +33,7 @@ describe.each([1, 65536])('in pieces of %i bytes', (size) => {
       `\n# a\n comment\nversion: 1\n${CLEAN.replace('\n\n', '\n\n\n# b\n\n').replace('cn: a\n', 'cn: a\n# c\n')}\n\n`,
     ],
     ['spaces on the blank line', CLEAN.replace('\n\n', '\n  \n')],
+    ['spaces on a last line, and after a DN', `${CLEAN.replace('dn: o=x', 'dn: o=x  ')}   \n`],
     ['a fold before a final space', CLEAN.replace('b \n', 'b\n  \n')],
     [
       'a fold inside a character',
@@ -71,6 +72,7 @@ test.each([
 
 test('a file that is not there, or has no DN, is an error', async () => {
   expect((await collect(searchLdif(`${exampleDirectory}.missing`, 'ldap:///'))).error.code).toBe('invalid-ldif');
+  expect((await collect(search('# nothing\n'))).error.message).toBe('The file has no entries');
   expect((await collect(search('cn: a'))).error).toMatchObject({ code: 'invalid-ldif', line: 1 });
   expect((await collect(search('dn: a,b'))).error).toMatchObject({ code: 'invalid-ldif', line: 1 });
 });

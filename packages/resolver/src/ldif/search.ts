@@ -50,11 +50,13 @@ async function* run(
   const base = parseDn(dn);
   const hide = (urls: string[]) => urls.map((each) => redact(each, { extensions: plugins }));
   // An export often starts below the base, so any entry under it shows that it exists.
-  let found = base.length === 0 && scope !== 'base';
+  let found = false;
+  let isEmpty = true;
   let count = 0;
 
   for await (const { entries, references } of readLdif(source, stream.cancellation)) {
     for (const urls of scope === 'base' ? [] : references) stream.references.push({ urls: hide(urls) });
+    isEmpty &&= entries.length + references.length === 0;
     const batch: Entry[] = [];
     for (const entry of entries) {
       found ||= isWithinScope(dropNeedlessEscapes(entry.dn), base, scope === 'base' ? 'base' : 'sub');
@@ -85,6 +87,7 @@ async function* run(
     if (batch.length > 0) yield batch;
     if (sizeLimit && count > sizeLimit) throw sizeLimitError(sizeLimit);
   }
+  if (isEmpty) throw new ResolveError('invalid-ldif', 'The file has no entries');
   if (!found)
     throw new ResolveError(
       'server-error',

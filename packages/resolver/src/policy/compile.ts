@@ -38,7 +38,9 @@ function readAuthorities(ca: string | Uint8Array): string[] {
       new X509Certificate(each).toString(),
     );
   } catch {
-    throw new ResolveError('invalid-argument', 'The certificate authorities (ca) are not certificates in PEM or DER');
+    throw new ResolveError('invalid-argument', 'The certificate authorities (ca) are not certificates in PEM or DER', {
+      rule: 'ca',
+    });
   }
 }
 

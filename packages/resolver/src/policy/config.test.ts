@@ -35,7 +35,7 @@ test('every key of format version 1 is read', async () => {
 
 test('reads files as Windows saves them, and a secret only when its server is used', async () => {
   const utf16 = (text) => Buffer.from(`\ufeff${text}\r\n`, 'utf16le');
-  writeFileSync(join(folder, 'password'), utf16(' pässword '));
+  writeFileSync(join(folder, 'password'), utf16(' pässword \r\n  '));
   const credentials = [
     { server: 'ldaps://A', dn: 'cn=a', passwordFile: 'password' },
     { server: 'ldaps://b', dn: 'cn=b', passwordEnv: 'LDAPURL_TEST_PASSWORD' },

@@ -52,14 +52,15 @@ async function readText(path: string): Promise<string> {
 }
 
 /**
- * The password in a file, without a BOM or the line breaks that an editor adds at its end.
+ * The password in a file, without a BOM or the blank lines that an editor adds at its end. Spaces on its own line stay.
  *
  * @example
  * const credentials = { dn: 'cn=app,o=x', password: await readPasswordFile('/run/secrets/ldap') };
  */
 export async function readPasswordFile(path: string): Promise<string> {
   const text = await readText(path);
-  return text.slice(0, text.search(/(?<![\r\n])[\r\n]*$/));
+  const end = text.trimEnd().length;
+  return text.slice(0, end) + text.slice(end).replace(/[\r\n].*/s, '');
 }
 
 function readJson(text: string): unknown {
@@ -69,7 +70,7 @@ function readJson(text: string): unknown {
     // The parser's message quotes the text around the fault, which could be a secret.
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const line = position === undefined ? '' : ` at line ${text.slice(0, Number(position)).split('\n').length}`;
-    throw new Error(`It is not valid JSON${line}`);
+    throw new Error(`It is not valid JSON${line}; JSON has no comments and no trailing commas`);
   }
 }
 
