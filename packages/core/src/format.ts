@@ -40,6 +40,8 @@ export function format(url: LdapUrl): string {
   const { dn = '', attributes = [], scope = '', filter = '', extensions = [] } = url;
   if (scope !== '' && scopeOf(String(scope)) !== scope)
     fail('invalid-scope', 'The scope must be base, one, sub or subordinates');
+  if (!Array.isArray(attributes) || !Array.isArray(extensions))
+    fail('invalid-argument', 'The attributes and extensions of a URL are arrays');
   const fields = [
     encodeField(dn),
     attributes.map((name) => encode(name, IN_LIST_ITEM)).join(','),

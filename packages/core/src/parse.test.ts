@@ -83,6 +83,9 @@ test.each([
   ['ldap://h/o=Question?,c=US?mail', 'invalid-attribute', ',', 'ldap://h/o=Question%3F,c=US?mail'],
   ['ldap://h/??sub?(cn=what?)', 'filter-unclosed', '(', 'ldap://h/??sub?(cn=what%3F)'],
   ['ldap://h/??sub?(&(a=b)(c=d)', 'filter-unclosed', '(', 'ldap://h/??sub?(&(a=b)(c=d))'],
+  ['ldap://h/o=x??sub?!StartTLS', 'misplaced-field', '!StartTLS', 'ldap://h/o=x??sub??!StartTLS'],
+  ['ldap://h/o=x??cn?sub?(cn=a)', 'invalid-scope', 'cn', 'ldap://h/o=x?cn?sub?(cn=a)'],
+  ['LDAP://h/CN=a\\/b\\x', 'dn-invalid-escape', '\\', 'ldap://h/CN=a/b%5C%5Cx'],
   ['ldap://h/????a?b', 'too-many-fields', '?', undefined],
   ['ldap://a ldap://b', 'url-list', ' ', undefined],
   ['ldap://a/o=x,ldap://b', 'url-list', ',', undefined],
@@ -139,6 +142,8 @@ test.each([
   ],
   ['ldap://a/cn=x\\,ldap://b', ['ldap://a/cn=x%5C%2Cldap://b']],
   ['ldap://a/cn=x%5C,ldap://b', ['ldap://a/cn=x%5C%2Cldap://b']],
+  ['ldap://a/????e=YQ== ldap://b', ['ldap://a/????e=YQ==', 'ldap://b']],
+  ['ldap://a/cn=see ldap://b,o=x', ['ldap://a/cn=see%20ldap://b,o=x']],
   ['ldap://a/???(ref=x ldap://b)', ['ldap://a/???(ref=x%20ldap://b)']],
 ])('reads the list %j', (text, expected) => {
   expect(parseList(text).map(format)).toEqual(expected);

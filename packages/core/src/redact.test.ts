@@ -14,6 +14,9 @@ test.each([
   ['ldap://ann@corp:SECRET@SECRET/SECRET?@h:389/o=x', 'ldap://ann@corp:***@h:389/o=x'],
   ['ldap://cn=a,o=x:12/SECRET@h', 'ldap://cn=a,o=x:***@h'],
   ['ldap://h/o=x,password=SECRET?cn', 'ldap://h/o=x,password=***?cn'],
+  ['ldap://ann:2024?SECRET@h/o=x', 'ldap://ann:***@h/o=x'],
+  ['ldap://ann%3ASECRET@h/o=x', 'ldap://ann%3A***@h/o=x'],
+  ['ldap://h/????bindname=cn=a,dc=b,x-bindpw=SECRET', 'ldap://h/????bindname=cn=a,dc=b,x-bindpw=***'],
   ['ann:SECRET@h', 'ann:***@h'],
   ['ldap://a ldaps://ann:SECRET@b', 'ldap://a ldaps://ann:***@b'],
 ])('hides the secret in %j, and no diagnostic has it', (text, expected) => {
@@ -41,6 +44,7 @@ test("hides a plugin's secret, also from what its parse throws", () => {
   expect(JSON.stringify(diagnostics)).not.toContain('SECRET');
 });
 
-test('mend keeps a secret extension', () => {
+test('mend keeps a secret extension, and never turns it into a filter', () => {
+  expect(mend('ldap://h/o=x??sub?x-bindpw=SECRET')).toBe('ldap://h/o=x??sub??x-bindpw=SECRET');
   expect(mend('ldap://h/o=a b????x-bindpw=SECRET')).toBe('ldap://h/o=a%20b????x-bindpw=SECRET');
 });

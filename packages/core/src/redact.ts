@@ -1,4 +1,5 @@
 import { EXTENSION_NAMES, HIDDEN, toBytes, toHex } from '@ldapurl/text';
+import { fail } from './error.js';
 import { locateParts } from './parse.js';
 import type { KnownExtension } from './types.js';
 
@@ -9,10 +10,10 @@ const AFTER_SERVER = '(?:[\\s,>]*$|[\\s,]+ldap[si]?$|/(?:[^=@?]*=|\\?|$))';
 
 /** Where `user:password@` has its password, in text that starts at the authority. */
 export function findPassword(text: string): [start: number, end: number] | undefined {
-  const start = /^[^:/?[]*:/.exec(text)?.[0].length;
+  const start = /^[^:/?[]*?(?::|%3a)/i.exec(text)?.[0].length;
   if (start === undefined) return undefined;
   const rest = text.slice(start);
-  const port = `^\\d*(?:\\?|(?: [\\w.:-]+){0,64}${AFTER_SERVER})`;
+  const port = `^\\d*(?: [\\w.:-]+){0,64}${AFTER_SERVER}`;
   if (!rest.includes('@') || new RegExp(port, 'i').test(rest)) return undefined;
   const sign = rest.search(new RegExp(`@[\\w.:[\\]-]*${AFTER_SERVER}`, 'i'));
   return [start, start + (sign < 0 ? rest.lastIndexOf('@') : sign)];
@@ -84,6 +85,7 @@ function hideInParts(
  * redact('ldap://h/????bindname=cn=a,x-bindpw=hunter2'); // 'ldap://h/????bindname=cn=a,x-bindpw=***'
  */
 export function redact(text: string, options?: { readonly extensions?: readonly KnownExtension[] }): string {
+  if (typeof text !== 'string') fail('invalid-argument', 'A URL must be a string');
   const secret = options?.extensions?.flatMap(({ names, secret }) => (secret ? names : [])) ?? [];
   const names = [...EXTENSION_NAMES.password, ...secret];
   const hidden = hideExtensions(text, names);

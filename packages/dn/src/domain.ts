@@ -30,6 +30,7 @@ export function dnToDomain(dn: Dn | string): string | undefined {
  * formatDn(domainToDn('example.net')); // 'dc=example,dc=net'
  */
 export function domainToDn(domain: string): Dn {
+  if (typeof domain !== 'string') fail('invalid-argument', 'A domain must be a string');
   let offset = 0;
   return domain
     .replace(/\.$/, '')

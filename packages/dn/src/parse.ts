@@ -206,5 +206,5 @@ function readEscape(text: string, start: number): string {
 
 /** For functions that take a DN either parsed or as text. */
 export function toDn(dn: Dn | string): Dn {
-  return typeof dn === 'string' ? parseDn(dn) : dn;
+  return Array.isArray(dn) ? dn : parseDn(dn as string);
 }

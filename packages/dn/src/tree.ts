@@ -1,4 +1,5 @@
 import { normalizeRdn } from './compare.js';
+import { fail } from './error.js';
 import { formatRdn } from './format.js';
 import { toDn } from './parse.js';
 import type { Dn, Rdn, Scope } from './types.js';
@@ -31,6 +32,7 @@ export function parentDn(dn: Dn | string): Dn | undefined {
  * isWithinScope('cn=Ann,ou=People,o=x', 'O=X', 'one'); // false
  */
 export function isWithinScope(dn: Dn | string, base: Dn | string, scope: Scope = 'sub'): boolean {
+  if (!Object.hasOwn(DEPTHS, scope)) fail('invalid-argument', 'The scope must be base, one, sub or subordinates');
   const rdns = toDn(dn);
   const baseRdns = toDn(base);
   const depth = rdns.length - baseRdns.length;

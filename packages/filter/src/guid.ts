@@ -14,6 +14,7 @@ function swap(bytes: Uint8Array): Uint8Array {
  * filter`(objectGUID=${parseGuid('00112233-4455-6677-8899-aabbccddeeff')})`; // (objectGUID=\33\22\11\00\55…)
  */
 export function parseGuid(text: string): Uint8Array {
+  if (typeof text !== 'string') fail('invalid-argument', 'A GUID must be a string');
   const guid = text.replace(/^\{(.*)\}$/, '$1');
   if (!/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(guid)) {
     fail('invalid-guid', 'A GUID is 32 hex digits in groups of 8-4-4-4-12', 0, text.length);

@@ -11,6 +11,7 @@ const HEADER = 8;
  * filter`(objectSid=${parseSid('S-1-5-32-544')})`; // (objectSid=\01\02\00\00\00\00\00\05\20\00\00\00\20\02\00\00)
  */
 export function parseSid(text: string): Uint8Array {
+  if (typeof text !== 'string') fail('invalid-argument', 'A SID must be a string');
   const wellFormed = /^S-1-(?:\d{1,15}|0x[\da-f]{1,12})(?:-\d{1,10}){0,15}$/i.test(text);
   const [authority = 0, ...numbers] = wellFormed ? text.split('-').slice(2).map(Number) : [];
   if (!wellFormed || authority >= 2 ** 48 || numbers.some((number) => number >= 2 ** 32)) {
@@ -30,8 +31,8 @@ export function parseSid(text: string): Uint8Array {
  * formatSid(entry.bytes('objectSid')[0]); // 'S-1-5-32-544'
  */
 export function formatSid(bytes: Uint8Array): string {
-  const [revision, count = 0] = bytes;
-  if (!(bytes instanceof Uint8Array) || revision !== 1 || count > 15 || bytes.length !== HEADER + 4 * count) {
+  const [revision, count = 0] = bytes instanceof Uint8Array ? bytes : [];
+  if (revision !== 1 || count > 15 || bytes.length !== HEADER + 4 * count) {
     fail('invalid-sid', 'These bytes are not a SID: the revision or the length is wrong');
   }
   const hex = `0x${toHex(bytes.subarray(2, HEADER)).toUpperCase()}`;

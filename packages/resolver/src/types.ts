@@ -49,7 +49,9 @@ export interface Warning {
     | 'extension-ignored'
     | 'starttls-declined'
     | 'referral-loop'
+    | 'partial-range'
     | 'unknown-attribute'
+    | 'operational-attribute'
     | 'approximate-match'
     | 'undefined-clause';
   readonly message: string;

@@ -26,6 +26,8 @@ const SPELLINGS = [
   'dc domaincomponent 0.9.2342.19200300.100.1.25',
   'mobile mobiletelephonenumber 0.9.2342.19200300.100.1.41',
   'pager pagertelephonenumber 0.9.2342.19200300.100.1.42',
+  'co friendlycountryname 0.9.2342.19200300.100.1.43',
+  'drink favouritedrink 0.9.2342.19200300.100.1.5',
   'emailaddress email 1.2.840.113549.1.9.1',
 ];
 

@@ -116,7 +116,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   },
   url: {
     seeds: [
-      'ldap://h:389/o=a%20b,c=US?cn,mail?sub?(&(a=b)(c=%5c00))?!e=a%2Cb,x-bindpw=p',
+      'ldap://h:389/o=a%20b,c=US?cn,mail?sub?(&(a=b)(c=%5c00))?!bindname=cn=a,o=b%2Cc,x-bindpw=hunter2',
       ' <URL:LDAPS://[::1]/cn = a\n ??one?a=b*>',
       'ldapi://%2Frun/<GUID=a>',
       'ldap://a b:1,ldap://u:p@c',
@@ -129,10 +129,11 @@ export const TARGETS: Readonly<Record<string, Target>> = {
       deepStrictEqual(checked.url, url);
       ok(checked.diagnostics.every(({ offset }) => offset >= 0 && offset <= text.length));
       for (const { suggestion } of checked.diagnostics) if (suggestion) parse(suggestion);
+      if (!redact(text).includes('hunter2')) ok(!JSON.stringify(checked.diagnostics).includes('hunter2'));
       if (!url) return;
       parse(redact(text));
       deepStrictEqual(parse(format(url)), url);
-      ok(equals(normalize(url), url) && equals(mend(text) as string, url));
+      ok(equals(normalize(url), url) && equals(mend(format(url)) as string, url));
     },
   },
   ldif: {

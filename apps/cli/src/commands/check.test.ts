@@ -27,15 +27,25 @@ test('the caret stays under the fault after a hidden secret, and in a long URL',
   }
 });
 
+test('an offset between two secrets is in the text that is shown', async () => {
+  const [{ input, diagnostics }] = JSON.parse(
+    (await runCli(['check', '--json', 'ldap://a:pw@h/cn=a,b????x-bindpw=longlongsecret'])).stdout,
+  );
+  expect(diagnostics.map(({ offset, length }) => input.substr(offset, length))).toEqual(['a:***@', ',']);
+});
+
 test('a warning is an error under --strict', async () => {
   expect((await runCli(['check', 'ldap://h/o=a b'])).status).toBe(0);
   expect((await runCli(['check', '--strict', 'ldap://h/o=a b'])).status).toBe(1);
 });
 
 test('--fix prints every line, mended if it can be, with its secrets', async () => {
-  const input = '# note\nldap://h/o=x?sub?(cn=a b)\nldap://h/????x-bindpw=a b\nLDAP://h/\n';
-  const stdout = '# note\nldap://h/o=x??sub?(cn=a%20b)\nldap://h/????x-bindpw=a%20b\nLDAP://h/\n';
+  const input = '#\tnote\nldap://h/o=x?sub?(cn=a b)\nldap://h/????x-bindpw=a b\nLDAP://h/\n';
+  const stdout = '#\tnote\nldap://h/o=x??sub?(cn=a%20b)\nldap://h/????x-bindpw=a%20b\nLDAP://h/\n';
   expect(await runCli(['check', '--fix'], { input })).toMatchObject({ status: 0, stdout });
+  expect((await runCli(['check', '--fix', '--as', 'apache', 'ldap://a b/o=x?sub?(a=b)'])).stdout).toBe(
+    'ldap://a b/o=x??sub?(a=b)\n',
+  );
   expect(await runCli(['check', '--fix', 'ldap://h:0'])).toMatchObject({ status: 1, stdout: 'ldap://h:0\n' });
 });
 

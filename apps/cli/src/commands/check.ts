@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type CheckOptions, type Consumer, check, describe, mend } from '@ldapurl/core';
+import { type CheckOptions, type Consumer, check, describe, mend, redact } from '@ldapurl/core';
 import { decodeTextFile, messageOf } from '@ldapurl/text';
 import { Exit, Stop } from '../exit.js';
 import { loadSettings, type SettingsFlags } from '../settings.js';
@@ -54,8 +54,10 @@ async function readInputs(texts: readonly string[], files: readonly string[] = [
 /** What cannot be mended, or needs no mending, is printed as it is, so that no line is lost. */
 function fix(input: Input, options: CheckOptions): { text: string; failed: boolean } {
   if (isComment(input)) return { text: input.text, failed: false };
-  const isStrict = check(input.text, { ...options, strict: true }).url !== undefined;
-  const text = isStrict ? input.text : (mend(input.text) ?? input.text);
+  const strict = check(input.text, { ...options, strict: true });
+  // A consumer may read what `mend` does not, such as Apache's lists of hosts. A suggestion has its secrets hidden.
+  const suggested = redact(input.text, options) === input.text ? strict.diagnostics[0]?.suggestion : undefined;
+  const text = strict.url ? input.text : (mend(input.text) ?? suggested ?? input.text);
   return { text, failed: check(text, options).diagnostics.some(({ severity }) => severity === 'error') };
 }
 
@@ -85,7 +87,7 @@ export async function checkCommand(texts: readonly string[], flags: Flags): Prom
   }
   if (flags.fix) {
     const fixed = inputs.map((input) => fix(input, options));
-    out.write(fixed.map(({ text }) => `${printable(text)}\n`).join(''));
+    out.write(fixed.map(({ text }) => `${text.split('\t').map(printable).join('\t')}\n`).join(''));
     return fixed.some(({ failed }) => failed) ? Exit.Invalid : Exit.Done;
   }
   const all = reports.flatMap(({ diagnostics }) => diagnostics);

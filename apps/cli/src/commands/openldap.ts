@@ -55,6 +55,7 @@ function compose(flags: Map<string, string[]>): string {
   if (digits !== undefined && !(/^\d+$/.test(digits) && Number(digits) <= 65535))
     invalid('The port must be a number up to 65535');
   const usualPort = lookUp(PORTS, scheme, 'scheme');
+  if (usualPort && /[\s[\]]/.test(host)) invalid('The host is a name or an address, with no brackets');
   const port = digits === undefined ? usualPort : Number(digits);
   const server = usualPort && /:.*:/.test(host) ? `[${host}]` : usualPort && port ? host : encode(host, '/');
   const fields = [

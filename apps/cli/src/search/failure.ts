@@ -43,7 +43,8 @@ export function reportFailure(error: unknown, printed: boolean): Exit {
   const outer = error as ResolveError;
   const incomplete = outer.code === 'incomplete';
   const { code = '', rule = '' } = (incomplete ? outer.cause : outer) as Partial<ResolveError>;
-  const hint = HINTS[code] ?? HINTS[rule];
+  // A file's referral is under no rule, and no flag follows it.
+  const hint = code === 'referral-not-followed' && !rule ? undefined : (HINTS[code] ?? HINTS[rule]);
   if (hint) say('hint', hint);
   const exit = EXITS[code];
   if (exit === Exit.Invalid || (exit !== undefined && !(incomplete && printed))) return exit;

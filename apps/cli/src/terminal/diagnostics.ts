@@ -1,4 +1,5 @@
 import { type CheckOptions, check, type Diagnostic, type LdapUrl, redact } from '@ldapurl/core';
+import { HIDDEN } from '@ldapurl/text';
 import type { Screen } from './screen.js';
 import { printable, widthOf } from './text.js';
 
@@ -11,9 +12,20 @@ export interface Report {
 
 /** Turns offsets in `text` into offsets in `shown`, which differs from it only where secrets are hidden. */
 function offsetMap(text: string, shown: string): (offset: number) => number {
-  let same = 0;
-  while (same < text.length && text[same] === shown[same]) same++;
-  return (offset) => (offset <= same ? offset : Math.max(offset + shown.length - text.length, same));
+  const pieces = shown.split(HIDDEN);
+  let [from, to] = [0, 0];
+  /** Where each piece that was kept starts, in the text and in what is shown. */
+  const kept = pieces.map((piece, index) => {
+    const start =
+      index === 0 ? 0 : index === pieces.length - 1 ? text.length - piece.length : text.indexOf(piece, from);
+    const place = { start, shownAt: to, length: piece.length };
+    [from, to] = [start + piece.length, to + piece.length + HIDDEN.length];
+    return place;
+  });
+  return (offset) => {
+    const { start = 0, shownAt = 0, length = 0 } = kept.findLast((piece) => piece.start <= offset) ?? {};
+    return shownAt + Math.min(offset - start, length);
+  };
 }
 
 export function report(text: string, options: CheckOptions): Report {

@@ -25,6 +25,8 @@ test('has nothing to say of a good URL, and does not throw on what is no text', 
 test.each([
   ['ldap://h/o=x???(a=b)', 'filter-without-scope', 'ldap://h/o=x??sub?(a=b)'],
   ['ldap://h/o=x?one', 'scope-as-attribute', 'ldap://h/o=x??one'],
+  ['ldap://h/o=x?one??(a=b)', 'scope-as-attribute', 'ldap://h/o=x??one?(a=b)'],
+  ['ldap://h/??sub?(a=%2529)', 'double-encoding', undefined],
   ['ldap://h:636', 'port-mismatch', 'ldaps://h:636'],
   ['ldaps://h:389', 'port-mismatch', 'ldaps://h:636'],
   ['ldap://h/o=a%2520b', 'double-encoding', 'ldap://h/o=a%20b'],
@@ -59,6 +61,8 @@ test.each([
   ['postgres', 'ldap://h/o=x??sub?(mail=$username)', [], 'looks for (mail=USER) in'],
   ['postgres', 'ldap://h/o=x?uid?sub?(l=y)', ['error consumer-filter', 'warning consumer-filter'], 'refuses'],
   ['x509', 'ldap:///cn=CA?certificateRevocationList', [], 'fetches certificateRevocationList of the entry cn=CA'],
+  ['x509', 'ldap:///cn=CA?*', ['error consumer-attributes'], 'refuses'],
+  ['apache', 'ldap://h/o=x?*', ['warning consumer-attributes'], '(*=USER)'],
   ['x509', 'ldap://h', ['error consumer-dn', 'error consumer-attributes'], 'refuses'],
   [
     'memberurl',

@@ -53,10 +53,11 @@ function* findAll(url: LdapUrl, consumer: ConsumerRules, options: CheckOptions):
 }
 
 /** Made from the text with its secrets hidden, so that no repair can move one to where it is not recognised. */
-function suggest(hidden: string, change: Finding['change']): { suggestion?: string } {
+function suggest(hidden: string, change: Finding['change'], options: CheckOptions): { suggestion?: string } {
   try {
-    const mended = change ? formatStrictly({ ...parse(hidden), ...change }) : mend(hidden);
-    return mended === undefined ? {} : { suggestion: mended };
+    // A change was worked out from the real URL, so it may bring a secret back, or not be valid.
+    const mended = change ? redact(formatStrictly({ ...parse(hidden), ...change }), options) : mend(hidden);
+    return mended !== undefined && parse(mended) ? { suggestion: mended } : {};
   } catch (error) {
     if (error instanceof LdapSyntaxError) return {};
     throw error;
@@ -77,7 +78,7 @@ function checkOne(text: string, consumer: ConsumerRules, options: CheckOptions):
   let hidden: string | undefined;
   const suggestion = (change?: Finding['change']) => {
     hidden ??= redact(text, options);
-    return suggest(hidden, change);
+    return suggest(hidden, change, options);
   };
   const mended = syntax.length > 0 ? suggestion() : {};
   const diagnostics = syntax.map((diagnostic) => ({ ...diagnostic, ...mended }));

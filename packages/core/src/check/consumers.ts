@@ -1,4 +1,5 @@
 import type { Scope } from '@ldapurl/dn';
+import { scopeOf } from '../read/fields.js';
 import type { LdapUrl } from '../types.js';
 import type { Consumer, Finding } from './types.js';
 
@@ -24,6 +25,7 @@ export interface ConsumerRules {
 
 const AS_GIVEN = { none: 'base', base: 'base', one: 'one', sub: 'sub', subordinates: 'subordinates' } as const;
 const count = (url: LdapUrl) => url.attributes?.length ?? 0;
+const hasWildcard = (url: LdapUrl) => /^(?:[*+@]|1\.1$)/.test(url.attributes?.[0] ?? '');
 const both = (filter: string | undefined, clause: string) => `(&${filter ?? '(objectClass=*)'}${clause})`;
 
 function warning(part: Finding['part'], message: string, when: Rule['when'], change?: Finding['change']): Rule {
@@ -41,6 +43,7 @@ function loginRules(title: string): Rule[] {
       ...error('server', `${title} takes only ldap:// and ldaps://`, (url) => url.scheme === 'ldapi'),
       code: 'consumer-scheme',
     },
+    warning('attributes', `${title} needs the name of a login attribute here`, hasWildcard),
     warning('extensions', `${title} does not act on extensions`, (url) => !!url.extensions),
   ];
 }
@@ -49,7 +52,7 @@ const FILTER_WITHOUT_SCOPE: Rule = {
   code: 'filter-without-scope',
   part: 'filter',
   message: 'With no scope the default is base, so the filter is tried on one entry only',
-  when: ({ filter, scope }) => !!filter && !scope,
+  when: ({ attributes, filter, scope }) => !!filter && !scope && !scopeOf(attributes?.join() ?? ''),
   change: { scope: 'sub' },
 };
 
@@ -134,7 +137,7 @@ export function consumerTable(): Readonly<Record<Consumer, ConsumerRules>> {
         error(
           'attributes',
           'RFC 5280 requires exactly one attribute, such as certificateRevocationList;binary',
-          (url) => count(url) !== 1,
+          (url) => count(url) !== 1 || hasWildcard(url),
         ),
         warning(
           'scope',

@@ -21,7 +21,7 @@ const addScheme: Repair = (text) => {
 
 const fromAdsi: Repair = (text) => {
   const [, scheme = '', host = '', rest = ''] = /^(\w+):\/\/([^/?=]*(?=[/?]|$))?(.*)$/s.exec(text) ?? [];
-  const path = (/^[/?]|^$/.test(rest) ? rest : `/${rest}`).replaceAll('\\/', '/'); // ADSI escapes "/" in a DN.
+  const path = /^[/?]|^$/.test(rest) ? rest : `/${rest}`;
   if (scheme.toLowerCase() !== 'gc') return `${scheme}://${host}${path}`;
   return `ldap://${host}${/:\d+$/.test(host) ? '' : ':3268'}${path}`;
 };
@@ -78,6 +78,18 @@ const escapeInFilter: Repair = (text, { offset, length }) => {
 const socketInPath: Repair = (text) =>
   text.replace(/^(ldapi:\/\/)(\/[^?=]+)$/i, (_, scheme, path) => scheme + encode(path, IN_NAME));
 
+/** An extension that is one "?" short reads as a filter without parentheses, which would no longer hide a secret. */
+export function moveExtension(text: string): string {
+  const [, head = '', name = ''] = /^((?:[^?]*\?){3})!?([\w.-]+)(?:[=,][^?]*)?$/.exec(text) ?? [];
+  return isBuiltInName(name) ? splice(text, head.length, 0, '?') : text;
+}
+
+/** ADSI and some servers escape "/" and "?", which need none. Before anything else, the backslash was meant as one. */
+const mendDnEscape: Repair = (text, { offset, length }) =>
+  /^(?:\/|%2f|%3f)/i.test(text.slice(offset + length, offset + length + 3))
+    ? splice(text, offset, length, '')
+    : splice(text, offset, 0, '%5C');
+
 export const REPAIRS: Readonly<Record<string, Repair | undefined>> = {
   'missing-scheme': addScheme,
   'adsi-path': fromAdsi,
@@ -86,6 +98,9 @@ export const REPAIRS: Readonly<Record<string, Repair | undefined>> = {
   'invalid-port': mendServer,
   'misplaced-field': reorderFields,
   'too-many-fields': reorderFields,
+  'invalid-scope': (text, error) =>
+    text.slice(error.offset).split('?').some(scopeOf) ? reorderFields(text, error) : undefined,
+  'dn-invalid-escape': mendDnEscape,
   'invalid-attribute': (text, error) =>
     text[error.offset - 1] === '?' && text[error.offset] === ',' && /^[^?]*=/.test(text.slice(error.offset))
       ? reorderFields(text, error)

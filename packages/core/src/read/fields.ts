@@ -92,6 +92,7 @@ export function readFilter(url: Draft, raw: string, tolerate?: Tolerate): void {
   let filter = decode(raw);
   const enclosed = filter[0] === '(';
   if (!enclosed && scopeOf(filter)) refuseMisplaced(raw, 'A scope', 'filter', 'one too many');
+  if (/^!?(?:x-[\w-]+|starttls)$/i.test(raw)) refuseMisplaced(raw, 'An extension', 'filter', 'missing');
   validate(parseFilter, filter, raw, tolerate);
   if (!enclosed) {
     filter = filter.slice(0, skipWhiteSpaceBack(filter, filter.length)).trimStart();

@@ -2,14 +2,14 @@ import { Char, isWhiteSpace } from '@ldapurl/text';
 import type { Span } from '../types.js';
 
 /** A scheme, then something that can be a host and port, then the end of the authority. */
-const URL_START = /<?ldap[si]?:\/\/[\w.%:@~[\]\u00a0-\uffff-]*(?:[\s,/?>]|$)/iy;
+const URL_START = /<?ldap[si]?:\/\/[\w.%:@~[\]\u00a0-\uffff-]*(?:[\s/?>]|,(?![\w-]+=)|$)/iy;
 
 /** A backslash and the character that it escapes, either of them percent-encoded. */
 const ESCAPE = /(?:\\|%5c)(?:%5c|.)/iy;
 
 /**
  * Finds the white space or commas between the URLs of a list. A DN or filter may hold a URL as a value, so what is
- * escaped, quoted, in parentheses or straight after `=` separates nothing.
+ * escaped, quoted, in parentheses or straight after a DN's `=` separates nothing.
  */
 export function findSeparators(text: string): Span[] {
   const separators: Span[] = [];
@@ -25,7 +25,7 @@ export function findSeparators(text: string): Span[] {
       continue;
     }
     URL_START.lastIndex = at;
-    if (gap >= 0 && depth === 0 && !quoted && previous !== Char.Equals && URL_START.test(text)) {
+    if (gap >= 0 && depth === 0 && !quoted && (inQuery || previous !== Char.Equals) && URL_START.test(text)) {
       separators.push({ offset: gap, length: at - gap });
       inQuery = false;
     }

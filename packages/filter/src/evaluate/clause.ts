@@ -1,12 +1,12 @@
 import { parseDn } from '@ldapurl/dn';
-import { dropNeedlessEscapes, toText } from '@ldapurl/text';
+import { dropNeedlessEscapes, isNumericOid, toText } from '@ldapurl/text';
 import { fail } from '../error.js';
 import type { FilterOf, Value } from '../types.js';
 import { comparisonTest, substringsTest, type ValueTest } from './assertion.js';
-import { findAttributes, readDescription } from './description.js';
+import { type Description, findAttributes, readDescription } from './description.js';
 import { allOf, appliesTo, type Matching, namedRule } from './matching.js';
 import { RULES } from './rules.js';
-import { superclasses } from './schema.js';
+import { operational, superclasses } from './schema.js';
 import type { AttributeData, EntryData, MatchingOptions } from './types.js';
 
 /** TRUE, FALSE or Undefined (RFC 4511 §4.5.1.7). */
@@ -66,10 +66,30 @@ function compileAnyAttribute(clause: FilterOf<'extensible'>, context: Context): 
   return (entry) => attributesOf(clause, entry).some(({ name, values }) => applies(name) && values.some(test));
 }
 
+/** Reads the attribute of a clause, and says so if an export may hold less of it than a server knows. */
+export function readWanted(attribute: string, { warn }: Context): Description {
+  const wanted = readDescription(attribute);
+  if (wanted.type === 'anr') fail('filter-unsupported', 'Only a server can evaluate ambiguous name resolution (anr)');
+  if (isNumericOid(wanted.type)) {
+    warn({
+      code: 'unknown-attribute',
+      message: `No name is known for ${wanted.type}, so it matches only where the entry uses the OID`,
+    });
+  } else if (operational.has(wanted.type) && wanted.type !== 'ref') {
+    warn({
+      code: 'operational-attribute',
+      message: `A server keeps ${attribute} itself, so it matches only if the export holds it`,
+    });
+  }
+  return wanted;
+}
+
 export function compileClause(clause: Clause, context: Context): EntryTest {
   if (clause.attribute === undefined) return compileAnyAttribute(clause as FilterOf<'extensible'>, context);
-  const wanted = readDescription(clause.attribute);
-  if (wanted.type === 'anr') fail('filter-unsupported', 'Only a server can evaluate ambiguous name resolution (anr)');
+  const wanted = readWanted(clause.attribute, context);
+  if (wanted.type === 'objectclass' && 'value' in clause && isNumericOid(toText(clause.value) ?? '')) {
+    fail('filter-unsupported', 'Only a server knows a class by its OID; use its name');
+  }
   if (clause.type === 'approx') {
     const message = `Each server has its own "~="; here ${clause.attribute} is compared for equality`;
     context.warn({ code: 'approximate-match', message });

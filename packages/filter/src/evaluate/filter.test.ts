@@ -70,6 +70,8 @@ test('a rule can be overridden', () => {
 
 test.each([
   ['(&(badge=a)(badge=b))', ['unknown-attribute']],
+  ['(hasSubordinates=TRUE)', ['operational-attribute']],
+  ['(1.2.3=*)', ['unknown-attribute']],
   ['(cn~=a)', ['approximate-match']],
   ['(cn>=a)', ['undefined-clause']],
   ['(&(cn=a)(badge=*))', []],
@@ -79,7 +81,7 @@ test.each([
   expect(codes).toEqual(expected);
 });
 
-test.each(['(memberOf:1.2.840.113556.1.4.1941:=cn=g)', '(|(cn=*)(anr=a))', '(cn:1.2.3:=a)'])(
+test.each(['(memberOf:1.2.840.113556.1.4.1941:=cn=g)', '(|(cn=*)(anr=a))', '(cn:1.2.3:=a)', '(objectClass=2.5.6.6)'])(
   '%s needs a server',
   (text) => {
     expect(() => compileFilter(text)).toThrow(expect.objectContaining({ code: 'filter-unsupported' }));

@@ -1,8 +1,8 @@
 import { parseFilter } from '../parse.js';
 import type { Filter } from '../types.js';
 import { validateFilter } from '../validate.js';
-import { type Context, compileClause, type EntryTest } from './clause.js';
-import { findAttributes, readDescription } from './description.js';
+import { type Context, compileClause, type EntryTest, readWanted } from './clause.js';
+import { findAttributes } from './description.js';
 import { matchingTable } from './matching.js';
 import type { EntryData, MatchingOptions } from './types.js';
 
@@ -30,7 +30,7 @@ function compile(filter: Filter, context: Context): EntryTest {
       };
     }
     case 'present': {
-      const wanted = readDescription(filter.attribute);
+      const wanted = readWanted(filter.attribute, context);
       // Every entry has a class, even if the export left the attribute out.
       if (wanted.type === 'objectclass' && wanted.options.length === 0) return () => true;
       return (entry) => findAttributes(entry.attributes, wanted).some(({ values }) => values.length > 0);

@@ -84,7 +84,7 @@ export const RULES: Readonly<Record<MatchingRuleName, Rule>> = {
     (text) => text.replace(/[ -]/g, '').toLowerCase() || ' ',
   ),
   numericString: /* @__PURE__ */ ascii(/^[\d ]+$/, (text) => text.replaceAll(' ', '') || ' '),
-  boolean: { key: (value) => (value === 'TRUE' || value === 'FALSE' ? value : undefined) },
+  boolean: { key: /* @__PURE__ */ onText((text) => (text === 'TRUE' || text === 'FALSE' ? text : undefined)) },
   octetString: { key: octets, part: octets },
 };
 

@@ -32,7 +32,7 @@ export interface MatchingOptions {
   readonly rules?: Readonly<Record<string, MatchingRuleName>>;
   /** Called, before any entry is looked at, for each clause that a server might judge otherwise. */
   readonly onWarning?: (warning: {
-    readonly code: 'unknown-attribute' | 'approximate-match' | 'undefined-clause';
+    readonly code: 'unknown-attribute' | 'operational-attribute' | 'approximate-match' | 'undefined-clause';
     readonly message: string;
   }) => void;
 }

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { AttributeData, Value } from '@ldapurl/filter';
 import { Entry, isBinaryAttribute } from '../entry.js';
+import { readRange } from '../range.js';
 import { losslessText, malformed, type Reader, Tag } from './reader.js';
 
 /** A larger entry is not made into one string, which a single kept value would then hold in memory. */
@@ -81,7 +82,7 @@ export class EntryDecoder {
     const name = reader.text(limit);
     // Output formats write names as they are, so one with a line break could forge an entry there.
     if (!/^[^\s#\p{Cc}][^\p{Cc}]*$/u.test(name)) malformed('an attribute has an impossible name');
-    const fresh = { name, binary: isBinaryAttribute(name), ranged: /;range=/i.test(name) };
+    const fresh = { name, binary: isBinaryAttribute(name), ranged: readRange(name) !== undefined };
     this.#names[position] = fresh;
     return fresh;
   }

@@ -1,10 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { messageOf } from '@ldapurl/text';
 import type { Cancellation } from '../cancellation.js';
-import type { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
 import { Unfolder } from './lines.js';
-import { RecordReader } from './records.js';
+import { RecordReader, type Records } from './records.js';
 import { readOctetText } from './text.js';
 
 /** The path of a file, or its content in pieces, such as a stream. */
@@ -20,13 +19,9 @@ function explain(error: unknown, line: number): unknown {
 }
 
 /** Streams an LDIF file. What stands before a fault is delivered before the fault is. */
-export async function* readLdif(
-  source: LdifSource,
-  cancellation: Cancellation,
-): AsyncGenerator<{ entries: Entry[]; references: string[][] }> {
+export async function* readLdif(source: LdifSource, cancellation: Cancellation): AsyncGenerator<Records> {
   const records = new RecordReader();
   const lines = new Unfolder(records);
-  const take = () => ({ entries: records.entries.splice(0), references: records.references.splice(0) });
   const pieces = readOctetText(typeof source === 'string' ? createReadStream(source) : source);
   try {
     for (
@@ -35,12 +30,12 @@ export async function* readLdif(
       piece = await cancellation.race(pieces.next())
     ) {
       lines.push(piece.value);
-      yield take();
+      yield records.take();
     }
     lines.end();
-    yield take();
+    yield records.take();
   } catch (error) {
-    yield take();
+    yield records.take();
     throw explain(error, lines.number);
   } finally {
     // Not awaited: a source that is waiting for input would hold this up.

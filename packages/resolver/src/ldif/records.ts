@@ -2,6 +2,7 @@ import { parseDn } from '@ldapurl/dn';
 import type { Value } from '@ldapurl/filter';
 import { dropNeedlessEscapes, isSelector, messageOf } from '@ldapurl/text';
 import { Entry, isBinaryAttribute } from '../entry.js';
+import { readRange } from '../range.js';
 import { codeOf, resultError } from '../result.js';
 import type { LineSink } from './lines.js';
 import { readValue, refuse } from './values.js';
@@ -14,14 +15,20 @@ interface Name {
   readonly name: string;
   readonly key: string;
   readonly binary: boolean;
+  readonly ranged: boolean;
+}
+
+export interface Records {
+  readonly entries: Entry[];
+  readonly references: string[][];
+  /** Attributes of which an entry holds ranges, but not the last one. */
+  readonly partial: string[];
 }
 
 /** Builds entries from lines (RFC 2849), and reads what `ldapsearch` prints between and after them. */
 export class RecordReader implements LineSink {
-  /** What has been read and not yet taken. */
-  entries: Entry[] = [];
-  references: string[][] = [];
-
+  #read: Records = { entries: [], references: [], partial: [] };
+  #ranged = false;
   #dn: string | undefined;
   /** An attribute's lines need not stand together. */
   readonly #attributes = new Map<string, { name: string; values: Value[] }>();
@@ -40,7 +47,7 @@ export class RecordReader implements LineSink {
           : 'expected "name: value", a comment or a blank line',
       );
     }
-    const { name, key, binary } = this.#readName(text.slice(0, colon), number);
+    const { name, key, binary, ranged } = this.#readName(text.slice(0, colon), number);
     const value = readValue(text, colon, binary, number);
     if (this.#dn === undefined) {
       this.#outsideEntry(key, value, number);
@@ -53,12 +60,21 @@ export class RecordReader implements LineSink {
       const attribute = this.#attributes.get(key);
       if (attribute) attribute.values.push(value);
       else this.#attributes.set(key, { name, values: [value] });
+      this.#ranged ||= ranged;
     }
   }
 
+  /** What has been read since the last call. */
+  take(): Records {
+    const read = this.#read;
+    this.#read = { entries: [], references: [], partial: [] };
+    return read;
+  }
+
   blank(): void {
-    if (this.#dn !== undefined) this.entries.push(new Entry(this.#dn, [...this.#attributes.values()], undefined));
-    if (this.#urls.length > 0) this.references.push(this.#urls.splice(0));
+    if (this.#ranged) this.#notePartialRanges();
+    if (this.#dn !== undefined) this.#read.entries.push(new Entry(this.#dn, [...this.#attributes.values()], undefined));
+    if (this.#urls.length > 0) this.#read.references.push(this.#urls.splice(0));
     if (this.#attributes.size > 0) this.#attributes.clear();
     this.#dn = undefined;
     this.#inTrailer = false;
@@ -68,12 +84,19 @@ export class RecordReader implements LineSink {
     if (size > MAX_RECORD_SIZE) refuse(number, 'the entry is larger than the limit of 128 MiB');
   }
 
+  #notePartialRanges(): void {
+    const ranges = [...this.#attributes.keys()].flatMap((key) => readRange(key) ?? []);
+    const whole = new Set(ranges.filter(({ last }) => last === undefined).map(({ type }) => type));
+    for (const { type } of ranges) if (!whole.has(type)) this.#read.partial.push(type);
+    this.#ranged = false;
+  }
+
   #readName(written: string, number: number): Name {
     let known = this.#names.get(written);
     if (!known) {
       const name = written.trimEnd();
       if (!isSelector(name) || /^[*+@]/.test(name)) refuse(number, 'the line does not start with an attribute name');
-      known = { name, key: name.toLowerCase(), binary: isBinaryAttribute(name) };
+      known = { name, key: name.toLowerCase(), binary: isBinaryAttribute(name), ranged: readRange(name) !== undefined };
       if (this.#names.size >= MAX_NAMES) this.#names.clear();
       this.#names.set(written, known);
     }

@@ -109,6 +109,12 @@ test('entries that stand before a referral for the base are delivered before the
   expect([dns, error.cause.code]).toEqual([['cn=a,o=x'], 'referral-not-followed']);
 });
 
+test('a range with no end in the file is reported', async () => {
+  const partial = search('dn: cn=g\nmember;range=0-0: cn=a\nowner;range=0-0: cn=a\nowner;range=1-*: cn=b\n');
+  await collect(partial);
+  expect(partial.warnings).toEqual([{ code: 'partial-range', message: expect.stringContaining('member') }]);
+});
+
 test('what cannot be honoured offline is reported', async () => {
   for (const extension of ['sss=cn', 'StartTLS', 'bindname=cn=a', 'x-deref=always', 'x-authzid=u:a']) {
     expect((await collect(search(CLEAN, `ldap:///o=x????!${extension}`))).error.code).toBe('critical-extension-failed');

@@ -54,21 +54,26 @@ async function* run(
   let isEmpty = true;
   let count = 0;
 
-  for await (const { entries, references } of readLdif(source, stream.cancellation)) {
+  for await (const { entries, references, partial } of readLdif(source, stream.cancellation)) {
     for (const urls of scope === 'base' ? [] : references) stream.references.push({ urls: hide(urls) });
     isEmpty &&= entries.length + references.length === 0;
     const batch: Entry[] = [];
+    for (const name of partial)
+      stream.warn({
+        code: 'partial-range',
+        message: `The file holds only part of the values of ${name} for some entries`,
+      });
     for (const entry of entries) {
       found ||= isWithinScope(dropNeedlessEscapes(entry.dn), base, scope === 'base' ? 'base' : 'sub');
       const urls = request.controls.length > 0 ? [] : referralsOf(entry);
       if (urls.length > 0) {
         const name = dropNeedlessEscapes(entry.dn);
-        const details = { resultCode: ResultCode.Referral, referrals: hide(urls) };
+        const details = { resultCode: ResultCode.Referral, matchedDn: entry.dn, referrals: hide(urls) };
         if (isWithinScope(base, name)) {
           if (batch.length > 0) yield batch;
           throw new ResolveError(
             'referral-not-followed',
-            `The file refers to ${details.referrals.join(' or ')}`,
+            `The file refers ${entry.dn} to ${details.referrals.join(' or ')}`,
             details,
           );
         }

@@ -3,26 +3,11 @@ import { Done } from '../connection/reader.js';
 import { searchRequest } from '../connection/search-request.js';
 import { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
+import { type Range, readRange } from '../range.js';
 import { ResultCode, resultError, withoutSecretsIn } from '../result.js';
 import type { Visit } from '../route/job.js';
 
-// Active Directory returns a big attribute in ranges: `member;range=0-1499`, and so on until one ends in `*`.
-
 const MAX_RANGES = 10_000;
-
-interface Range {
-  readonly type: string;
-  readonly first: number;
-  /** Undefined for `*`. */
-  readonly last?: number;
-}
-
-function readRange(name: string): Range | undefined {
-  const [option, first, last] = /;range=(\d+)-(\d+|\*)(?=;|$)/i.exec(name) ?? [];
-  return option
-    ? { type: name.replace(option, ''), first: Number(first), last: last === '*' ? undefined : Number(last) }
-    : undefined;
-}
 
 const isSame = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
 
