@@ -16,6 +16,7 @@ const files = {
   'syntax.mjs': 'export default {',
   'named.mjs': 'export const plugin = {}',
   'shape.mjs': 'export default { names: [] }',
+  'stuck.mjs': "export default { names: ['x-stuck'], description: '', apply: () => new Promise(() => {}) }",
   'x-url.mjs': 'process.exit(99)',
 };
 for (const [name, content] of Object.entries(files)) {
@@ -48,6 +49,13 @@ test.each(['./missing.mjs', 'not-installed', 'syntax.mjs', 'named.mjs', 'shape.m
     });
   },
 );
+
+test('a plugin that never finishes is named', async () => {
+  expect(await search('x-stuck', '--plugin', 'stuck.mjs')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('stuck.mjs'),
+  });
+});
 
 test('two plugins with one name are both named', async () => {
   expect((await cli('extensions', '--plugin', 'a.mjs', '--plugin', 'again.cjs')).stderr).toMatch(

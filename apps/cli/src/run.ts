@@ -18,8 +18,6 @@ export async function run(command: () => Exit | Promise<Exit>): Promise<void> {
     if (code !== 'EPIPE') say('error', `Cannot write the output: ${message}`);
     process.exit(code === 'EPIPE' ? Exit.Done : Exit.Incomplete);
   };
-  // If a plugin's promise never settles, the process runs out of work, and that must not look like success.
-  process.exitCode = Exit.Failed;
   try {
     process.exitCode = await command();
   } catch (error) {

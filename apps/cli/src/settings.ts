@@ -2,6 +2,8 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Extension, withBuiltIns } from '@ldapurl/extensions';
 import type { Config } from '@ldapurl/resolver';
+import { Exit } from './exit.js';
+import { say } from './terminal/say.js';
 
 export interface SettingsFlags {
   readonly config?: string;
@@ -31,6 +33,14 @@ export async function loadSettings(flags: SettingsFlags): Promise<Settings> {
     ...(config?.plugins ?? []).map((name) => ({ name, folder: dirname(path as string) })),
     ...(flags.plugin ?? []).map((name) => ({ name, folder: '.' })),
   ];
+  if (modules.length > 0) {
+    // A promise that never settles leaves the process with no work, and that must not look like success.
+    process.once('beforeExit', () => {
+      if (process.exitCode !== undefined) return;
+      say('error', `A plugin never finished its work: ${modules.map(({ name }) => name).join(' or ')}`);
+      process.exitCode = Exit.Invalid;
+    });
+  }
   const sources =
     modules.length > 0 ? await (await import('./plugins.js')).loadPlugins(modules) : new Map<Extension, string>();
   return {

@@ -65,7 +65,7 @@ function isSeparator(code: number): boolean {
 }
 
 function refuseSpace(offset: number, end: number): never {
-  fail('dn-legacy-syntax', 'A DN has no spaces around "=" or its separators; "\\ " keeps one', offset, end - offset);
+  fail('dn-legacy-syntax', 'A DN has no spaces around "=" or ","; "\\ " keeps one', offset, end - offset);
 }
 
 function skipPadding(text: string, index: number, strict: boolean): number {
@@ -111,7 +111,7 @@ function refuseType(text: string, pairStart: number, start: number, typeEnd: num
   }
   if (end === start) fail('dn-empty-rdn', 'A part of the DN is empty', Math.max(pairStart - 1, 0));
   if (pairStart > 0) refuseBare(text, pairStart - 1);
-  fail('dn-missing-equals', 'Each part of a DN has the form type=value, and "=" is missing', start, end - start);
+  fail('dn-missing-equals', 'Each part of a DN is type=value, and "=" is missing', start, end - start);
 }
 
 function refuseBare(text: string, index: number): never {

@@ -6,6 +6,11 @@ import { validateEntry, validateRequest } from './validate.js';
 
 export type RequestField = Exclude<keyof LdapRequest, 'bind'> | 'bind.name' | 'bind.password';
 
+interface ReceivedEntry {
+  readonly dn: string;
+  readonly attributes: readonly { readonly name: string; readonly values: readonly (string | Uint8Array)[] }[];
+}
+
 export interface PreparedRequest {
   readonly request: LdapRequest;
   /** The extensions that were obeyed, with what each changed, so that a later failure can be traced to one. */
@@ -13,7 +18,7 @@ export interface PreparedRequest {
   /** The values of the URL's secret extensions. */
   readonly secrets: readonly string[];
   /** Passes an entry through the plugins' `onEntry`. Absent if none has one. */
-  readonly onEntry?: (entry: EntryDraft) => Promise<EntryDraft>;
+  readonly onEntry?: (entry: ReceivedEntry) => Promise<EntryDraft>;
 }
 
 export interface PrepareOptions {
@@ -96,8 +101,8 @@ export async function prepareRequest(
     }
   }
 
-  async function onEntry(entry: EntryDraft): Promise<EntryDraft> {
-    let current = entry;
+  async function onEntry(entry: ReceivedEntry): Promise<EntryDraft> {
+    let current = entry as EntryDraft; // Only copies are changed.
     for (const hook of hooks) {
       try {
         const draft = structuredClone({ dn: current.dn, attributes: current.attributes });

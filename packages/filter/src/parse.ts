@@ -45,8 +45,8 @@ export function parseFilter(text: string, options?: ParseOptions): Filter {
   const end = skipPadding(text, cursor, strict);
   if (end < text.length) {
     const joined = codeAt(text, end) === Char.OpenParen;
-    const advice = joined ? 'join several clauses with (&…) or (|…)' : 'a ")" inside a value is written "\\29"';
-    fail('filter-trailing-text', `Text follows the end of the filter; ${advice}`, end, text.length - end);
+    const advice = joined ? 'join clauses with (&…) or (|…)' : 'a ")" inside a value is written "\\29"';
+    fail('filter-trailing-text', `Text follows the filter; ${advice}`, end, text.length - end);
   }
   return filter;
 }
@@ -99,7 +99,7 @@ function readItem(text: string, start: number, strict: boolean): Filter {
   const operator = codeAt(text, end);
   const attribute = text.slice(start, end);
   if (operator === Char.Colon) return readExtensible(text, attribute, end, strict);
-  if (end === start) fail('filter-invalid-attribute', 'A clause starts with an attribute name, "&", "|" or "!"', start);
+  if (end === start) fail('filter-invalid-attribute', 'A clause starts with an attribute, "&", "|" or "!"', start);
 
   if (operator === Char.Equals) {
     const value = readPart(text, end + 1);

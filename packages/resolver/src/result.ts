@@ -13,16 +13,21 @@ export interface Result {
 
 export const enum ResultCode {
   Success = 0,
+  ProtocolError = 2,
   TimeLimitExceeded = 3,
   SizeLimitExceeded = 4,
   CompareFalse = 5,
   CompareTrue = 6,
   Referral = 10,
   AdminLimitExceeded = 11,
+  UnavailableCriticalExtension = 12,
+  NoSuchAttribute = 16,
+  InappropriateMatching = 18,
   NoSuchObject = 32,
-  InvalidDnSyntax = 34,
+  InsufficientAccessRights = 50,
   Busy = 51,
   Unavailable = 52,
+  UnwillingToPerform = 53,
 }
 
 const MEANINGS: Readonly<Record<number, string>> = {

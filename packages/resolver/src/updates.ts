@@ -44,8 +44,20 @@ function toAttribute(type: string, values: Value | readonly Value[] = []): Attri
   return new Attribute({ type, values: (Array.isArray(values) ? values : [values as Value]).map(toBuffer) });
 }
 
+/** ldapts's writer takes no message of 16 MiB or more. */
+const MAX_VALUES_SIZE = 15 * 1024 * 1024;
+
+function checkSize(attributes: readonly Attribute[]): void {
+  const sizes = attributes.flatMap(({ type, values }) => [type, ...values]).map(({ length }) => length + 8);
+  if (sizes.reduce((sum, size) => sum + size, 0) > MAX_VALUES_SIZE) {
+    throw new ResolveError('message-too-large', 'The values of one operation are over the limit of 15 MiB');
+  }
+}
+
 export function compare(attribute: string, value: Value): Exchange {
-  const [octets = invalid('compare needs a value')] = toAttribute(attribute, [value]).values;
+  const asserted = toAttribute(attribute, [value]);
+  checkSize([asserted]);
+  const [octets = invalid('compare needs a value')] = asserted.values;
   return {
     operation: 'compare',
     done: Done.Compare,
@@ -55,6 +67,7 @@ export function compare(attribute: string, value: Value): Exchange {
 
 export function add(entry: Readonly<Record<string, Value | readonly Value[]>>): Exchange {
   const attributes = Object.entries(entry).map(([type, values]) => toAttribute(type, values));
+  checkSize(attributes);
   return {
     operation: 'add',
     done: Done.Add,
@@ -70,6 +83,7 @@ export function modify(modifications: readonly Modification[]): Exchange {
     if (Object.keys(rest).length > 0) invalid('A change has only the keys operation, attribute and values');
     return new Change({ operation, modification: toAttribute(attribute, values) });
   });
+  checkSize(changes.map(({ modification }) => modification));
   return {
     operation: 'modify',
     done: Done.Modify,

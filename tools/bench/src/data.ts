@@ -49,7 +49,7 @@ description: Works in ${unit}, room ${index % 977}
 `;
 }
 
-export const ROOT = 'dn: o=bench\nobjectClass: organization\no: bench\n\n';
+const ROOT = 'dn: o=bench\nobjectClass: organization\no: bench\n\n';
 
 /** Writes `o=bench` with this many people below it, and returns the path. */
 export function writePeople(count: number): string {

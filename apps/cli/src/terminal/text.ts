@@ -4,7 +4,7 @@ import { eastAsianWidth } from 'get-east-asian-width';
 export const UNSAFE = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/g;
 const NAMED: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-export function unicodeEscape(character: string): string {
+function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
@@ -20,7 +20,7 @@ export function toJson(value: unknown, indent?: number): string {
   );
 }
 
-export function isPlain(text: string): boolean {
+function isPlain(text: string): boolean {
   return !/[^ -~]/.test(text);
 }
 

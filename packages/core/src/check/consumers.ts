@@ -57,7 +57,7 @@ const FILTER_WITHOUT_SCOPE: Rule = {
 };
 
 /** The same text means different things to different programs. A function, so that it is built only when used. */
-export function consumerTable(): Readonly<Record<Consumer, ConsumerRules>> {
+function consumerTable(): Readonly<Record<Consumer, ConsumerRules>> {
   const toSub = { scope: 'sub' } as const;
   return {
     rfc: {

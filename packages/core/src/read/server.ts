@@ -25,7 +25,7 @@ export function isHostName(host: string): boolean {
 }
 
 function refuseCredentials(raw: string): never {
-  fail('credentials-in-host', 'An LDAP URL has no user name or password before the host', 0, raw.lastIndexOf('@') + 1);
+  fail('credentials-in-host', 'An LDAP URL has no user or password before the host', 0, raw.lastIndexOf('@') + 1);
 }
 
 /** Says which of the things that people put where the host goes this is, if any. */
@@ -69,7 +69,7 @@ function readSocketPath(url: Draft, raw: string): void {
   if (port >= 0) fail('invalid-port', 'An ldapi URL has no port', port, raw.length - port);
   if (/^[^:]*:.*@/s.test(raw)) refuseCredentials(raw);
   url.host = decode(raw);
-  if (url.host.includes('\0')) fail('invalid-host', 'A path cannot hold NUL', 0, raw.length);
+  if (url.host.includes('\0')) fail('invalid-host', 'A path holds no NUL', 0, raw.length);
 }
 
 export function readAuthority(url: Draft, raw: string, tolerate?: Tolerate): void {

@@ -8,7 +8,7 @@ import { readAuthority, readScheme, SEVERAL_URLS } from './server.js';
 import { unwrap } from './unwrap.js';
 
 /** The parts after the scheme, in their order (RFC 4516 §2). */
-export const PARTS = ['server', 'dn', 'attributes', 'scope', 'filter', 'extensions'] as const;
+const PARTS = ['server', 'dn', 'attributes', 'scope', 'filter', 'extensions'] as const;
 export type Part = (typeof PARTS)[number];
 const READERS = [readAuthority, readDn, readAttributes, readScope, readFilter, readExtensions];
 

@@ -161,8 +161,10 @@ export class Connection {
     } catch (error) {
       this.#fail(error instanceof ResolveError ? error : new ResolveError('protocol-error', messageOf(error)));
     }
-    if (this.#reply.isEmpty) this.#restartIdleTimer();
-    else if (this.#wake) this.#wake();
+    if (this.#reply.isEmpty) {
+      // Part of a long message is progress. A whole one that says nothing is not.
+      if (this.#framer.isMidMessage) this.#restartIdleTimer();
+    } else if (this.#wake) this.#wake();
     else if (this.#unread > HIGH_WATER) this.#socket.pause();
   };
 

@@ -94,6 +94,14 @@ test('a time limit holds whether or not the server keeps it', async () => {
     expect(codes(await search(`/${dn}??sub??x-timelimit=1`))).toBe('incomplete time-limit');
 });
 
+test('messages that say nothing do not put off the time-out', async () => {
+  const chatter = (id, socket) => {
+    const timer = setInterval(() => socket.write(Buffer.of(0x30, 5, 2, 1, id, 0x79, 0)), 20);
+    socket.on('close', () => clearInterval(timer));
+  };
+  expect(codes(await (await scripted(chatter, { idleTimeoutMs: 200 })).search())).toBe('idle-timeout');
+});
+
 test('a size limit holds if the server ignores it', async () => {
   const { search } = await scripted((id) => [...ALL.map((dn) => replies.entry(id, dn)), replies.result(id)]);
   const result = await search('/o=x??sub', { sizeLimit: 2 });

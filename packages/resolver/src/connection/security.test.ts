@@ -121,6 +121,17 @@ test('a password that the server echoes is hidden', async () => {
   await server.stop();
 });
 
+test('a password that the server echoes in a referral is hidden', async () => {
+  const answer = { code: 10, message: ADMIN.password, referrals: ['ldap://127.0.0.1:1'] };
+  const server = await startScripted(({ id, tag }, socket) =>
+    socket.write(replies.result(id, tag === 0x60 ? { tag: 0x61 } : answer)),
+  );
+  await expect(resolve(server.url, { credentials: ADMIN, policy: { allowPlaintext: true } })).rejects.toMatchObject({
+    serverMessage: '***',
+  });
+  await server.stop();
+});
+
 test('SASL EXTERNAL, by client certificate and by socket', async () => {
   expect(await visible(secure.ldapsUrl, { credentials: client })).toBe('o=tls o=users o=x');
   expect(await visible(secure.url, { credentials: client })).toBe('o=tls o=users o=x');

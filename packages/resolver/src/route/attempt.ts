@@ -5,9 +5,10 @@ import { isSpecialBase } from '@ldapurl/text';
 import type { Lease } from '../connection/pool.js';
 import type { Entry } from '../entry.js';
 import { hasCode, ResolveError, wrap } from '../error.js';
-import { type Admission, admit } from '../policy/admit.js';
+import { admit } from '../policy/admit.js';
 import { codeOf, type Result, ResultCode, resultError, withoutSecretsIn } from '../result.js';
-import { asResolveError, criticalFailure, ExtensionFailure, ownersOf, prepareWithout } from './extension-failure.js';
+import { blameSetup, suspectsOf } from './blame.js';
+import { asResolveError, ExtensionFailure, prepareWithout } from './extension-failure.js';
 import type { Job, Target } from './job.js';
 import { Retreat } from './retreat.js';
 
@@ -18,20 +19,9 @@ export interface Answer {
   readonly tls: boolean;
   /** Identifies the request, if referrals are followed. */
   readonly key: string;
+  /** What must be kept out of the result, if it is shown. */
+  readonly secrets?: readonly (string | undefined)[];
 }
-
-/** What servers answer to a control that they do not know, cannot read, or will not obey. */
-const CONTROL_REFUSED = [2, 12, 16, 18, 47, 53, 123];
-/** What no control can have caused. */
-const UNRELATED = [
-  ResultCode.TimeLimitExceeded,
-  ResultCode.SizeLimitExceeded,
-  ResultCode.AdminLimitExceeded,
-  ResultCode.NoSuchObject,
-  ResultCode.InvalidDnSyntax,
-  ResultCode.Busy,
-  ResultCode.Unavailable,
-];
 
 function isAnswer({ resultCode }: Result, operation: Job['operation']): boolean {
   if (resultCode === ResultCode.Referral) return true;
@@ -43,22 +33,6 @@ function isAnswer({ resultCode }: Result, operation: Job['operation']): boolean 
 function keyOf({ request: { dn, scope, filter } }: PreparedRequest, { connection }: Lease): string {
   const base = isSpecialBase(dn) ? dn : formatDn(normalizeDn(dn));
   return JSON.stringify([connection.address, base, scope, normalize({ scheme: 'ldap', filter }).filter?.toLowerCase()]);
-}
-
-/** Says whose fault it is that a connection could not be set up as it was admitted. */
-function blame(error: unknown, { tlsDemand, boundByUrl }: Admission, prepared: PreparedRequest): unknown {
-  if (!(error instanceof ResolveError)) return error;
-  if (boundByUrl && error.code === 'bind-failed') return new ExtensionFailure(['bind.name', 'bind.password'], error);
-  if (error.code !== 'starttls-declined') return error;
-  if (tlsDemand === 'requireTls' || tlsDemand === 'referrals') {
-    const why =
-      tlsDemand === 'referrals'
-        ? 'a referral never lowers TLS'
-        : 'the policy requires TLS; unset requireTls to permit it';
-    return new ResolveError('tls-required', `${error.message}, and ${why}`, { ...error, rule: tlsDemand });
-  }
-  const critical = ownersOf(prepared, ['startTls']).find((extension) => extension.critical);
-  return critical ? criticalFailure(critical, error) : error;
 }
 
 /** Runs the operation on one server: extensions, then policy, then a connection. `references` is filled on the way. */
@@ -85,7 +59,7 @@ export async function* attempt(
       try {
         lease = await pool.acquire(admission, job, fresh);
       } catch (error) {
-        throw blame(error, admission, prepared);
+        throw blameSetup(error, admission, prepared);
       }
       if (cancellation.reason) throw cancellation.reason;
       const { tls, declinedTls, secret } = lease.connection;
@@ -98,27 +72,32 @@ export async function* attempt(
       job.trace?.({ type: 'request', message: `${operation} ${redact(format(target.url), { extensions: plugins })}` });
 
       const borrow = () => pool.acquire(admission, job);
-      const accepted = () => retreat?.warnings.forEach(job.warn);
-      const result = yield* job.perform({ job, prepared, lease, borrow, references, accepted });
-      if (!isAnswer(result, operation)) {
-        const error = resultError(
-          codeOf(result),
-          `The ${operation} on ${name} failed`,
-          name,
-          withoutSecretsIn(result, [secret, ...prepared.secrets], plugins),
-        );
-        if (!retreat || job.received > received || UNRELATED.includes(result.resultCode)) throw error;
-        if (repeatable && retreat.fromControls(error, prepared)) continue;
-        const critical = ownersOf(prepared, ['controls', 'sort']).filter((extension) => extension.critical);
-        if (critical.length === 0 || !CONTROL_REFUSED.includes(result.resultCode)) throw error;
-        throw wrap(
-          'critical-extension-failed',
-          `The critical extension ${critical.map(({ type }) => type).join(' or ')} failed: ${error.message}`,
-          error,
-        );
+      const accepted = () => {
+        if (key) job.answered.add(key);
+        retreat?.warnings.forEach(job.warn);
+      };
+      const result = yield* job.perform({ job, target, prepared, lease, borrow, references, accepted });
+      const secrets = [secret, ...prepared.secrets];
+      if (isAnswer(result, operation)) {
+        if (result.resultCode !== ResultCode.Referral) accepted();
+        return { result, tls, key, secrets };
       }
-      accepted();
-      return { result, tls, key };
+
+      const error = resultError(
+        codeOf(result),
+        `The ${operation} on ${name} failed`,
+        name,
+        withoutSecretsIn(result, secrets, plugins),
+      );
+      const suspects = job.received === received ? suspectsOf(result.resultCode, prepared) : [];
+      if (repeatable && retreat?.fromControls(error, suspects)) continue;
+      const critical = suspects.filter((extension) => extension.critical).map(({ type }) => type);
+      if (critical.length === 0) throw error;
+      throw wrap(
+        'critical-extension-failed',
+        `The critical extension ${critical.join(' or ')} failed: ${error.message}`,
+        error,
+      );
     } catch (error) {
       const untouched = job.received === received;
       if (error instanceof ExtensionFailure) {

@@ -1,6 +1,6 @@
 import { ADMIN, ldifChildren, ldifEntry, startOpenLdap } from '@ldapurl/testing';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { resolve } from '../index.js';
+import { createResolver, resolve } from '../index.js';
 
 let server;
 let unsorted;
@@ -68,6 +68,17 @@ test('x-authzid', async () => {
   expect((await hidden('!x-authzid=dn:cn=admin', {}, { credentials: ann })).code).toBe('critical-extension-failed');
 });
 
+test("an ordinary error is not laid on an extension, and a proxied identity's denial is not got round", async () => {
+  const resolver = createResolver({ policy: { allowPlaintext: true } });
+  const compare = (tail, attribute) => resolver.compare(server.url + tail, attribute, 'hidden', { credentials: ADMIN });
+  await expect(compare('/o=x????!x-managedsait', 'mail')).rejects.toMatchObject({
+    code: 'server-error',
+    resultCode: 16,
+  });
+  await expect(compare('/o=hidden????x-authzid=dn:cn=other', 'o')).rejects.toMatchObject({ code: 'server-error' });
+  await resolver.close();
+});
+
 test('a bind name selects credentials that the policy holds for that server and name', async () => {
   const other = { dn: 'cn=other', password: 'wrong' };
   const held = (url) => ({ credentials: [other, ann].map((each) => ({ server: url, ...each })) });
@@ -114,6 +125,16 @@ describe('an extension that fails at the server', () => {
       code: 'critical-extension-failed',
       entries: [],
     });
+  });
+
+  test('is ignored if it is a sort for which the server is too busy', async () => {
+    const url = '/o=x??one??x-pagesize=1,sss=cn:caseIgnoreOrderingMatch';
+    const resolver = createResolver();
+    const searches = Array.from({ length: 12 }, () => resolver.search(server.url + url));
+    const iterators = searches.map((search) => search[Symbol.asyncIterator]());
+    for (const iterator of iterators) expect((await iterator.next()).done).toBe(false);
+    expect(searches.flatMap(warned)).toContain('sss');
+    await resolver.close();
   });
 
   test('is ignored if it is not, and the others are still obeyed', async () => {

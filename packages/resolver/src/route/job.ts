@@ -55,6 +55,7 @@ export interface Referral {
 /** An operation on one server. */
 export interface Visit {
   readonly job: Job;
+  readonly target: Target;
   readonly prepared: PreparedRequest;
   readonly lease: Lease;
   /** Another connection of the same kind, for use while the first is busy. */

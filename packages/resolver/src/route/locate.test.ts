@@ -7,6 +7,7 @@ import {
   replies,
   startDns,
   startOpenLdap,
+  startRelay,
   startScripted,
 } from '@ldapurl/testing';
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
@@ -50,6 +51,23 @@ test('a URL with no host goes to the default server, then to LDAPURI, and never 
 test('ldaps with no host gets TLS from an ldap default server', async () => {
   await expect(resolve('ldaps:///o=x', { defaultServer: server.url })).rejects.toMatchObject({ code: 'tls-failed' });
   expect(await serverOf('ldaps:///o=x', { defaultServer: server.url, policy: { ca } })).toBe(server.url);
+});
+
+test("a default server's extensions are obeyed", async () => {
+  await expect(resolve('ldap:///o=x', { defaultServer: `${server.url}/????!StartTLS` })).rejects.toMatchObject({
+    code: 'tls-failed',
+  });
+  await expect(resolve('ldap:///o=x', { defaultServer: `${server.url}/????!x-what` })).rejects.toMatchObject({
+    code: 'unsupported-critical-extension',
+  });
+});
+
+test('an ldaps list fails over from a server that hangs up', async () => {
+  const relay = await startRelay(deadPort, () => {});
+  expect(await serverOf(`ldaps://127.0.0.1:${relay.port}/o=x ${server.ldapsUrl}/o=x`, { policy: { ca } })).toBe(
+    server.ldapsUrl,
+  );
+  await relay.stop();
 });
 
 test('discovery goes by priority, and fails over', async () => {

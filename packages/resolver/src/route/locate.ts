@@ -42,11 +42,18 @@ export function targetOf(url: LdapUrl, more?: Partial<Target>): Target {
 
 /** The servers to try for a URL that has no host (RFC 4516 §3). It is never localhost by default. */
 export async function locate(url: LdapUrl, options: ResolverOptions, setup: Setup): Promise<Target[]> {
-  const at = ({ scheme, host, port }: LdapUrl, identity?: string) =>
-    targetOf(
-      { ...url, scheme, host, port: scheme === 'ldapi' ? undefined : (url.port ?? port) },
-      { identity, wantsTls: url.scheme === 'ldaps' },
-    );
+  const at = ({ scheme, host, port, extensions = [] }: LdapUrl, identity?: string) => {
+    // A default server may ask for StartTLS or a bind name.
+    const all = extensions.length > 0 ? [...extensions, ...(url.extensions ?? [])] : url.extensions;
+    const located = {
+      ...url,
+      scheme,
+      host,
+      port: scheme === 'ldapi' ? undefined : (url.port ?? port),
+      extensions: all,
+    };
+    return targetOf(located, { identity, wantsTls: url.scheme === 'ldaps' });
+  };
   const defaults = readDefaults(options)?.filter(({ scheme }) => url.scheme !== 'ldapi' || scheme === 'ldapi');
   // With its own port, an ldaps URL says all but the host.
   if (defaults?.length)

@@ -135,6 +135,18 @@ test('the size limit counts the entries of all servers together', async () => {
   expect((await resolve(`${a.url}/o=x??sub`, { policy: follow, sizeLimit: 4 })).entries).toHaveLength(4);
 });
 
+test("a reference's own size limit holds for it alone, and a failed search is not made twice", async () => {
+  const limited = `${b.url}/ou=b,o=x??sub??x-sizelimit=1`;
+  const urls = [limited, limited, `${a.url}/cn=ann,o=x????x-sizelimit=1`];
+  const server = await referring((id) => [
+    replies.entry(id, 'o=first'),
+    ...urls.map((url) => replies.reference(id, url)),
+    replies.result(id),
+  ]);
+  const error = await outcome(`${server.url}/??sub`, { policy: follow });
+  expect([dns(error), error.references.length]).toEqual([['cn=ann,o=x', 'o=first', 'ou=b,o=x'], 1]);
+});
+
 test("the caller's credentials stay on the named server; the policy can hold some for another", async () => {
   const policy = { ...follow, allowPlaintext: true };
   const url = `${a.url}/o=x??sub?(cn=private)`;

@@ -4,6 +4,8 @@ import type { ResolveError } from '../error.js';
 import type { Warning } from '../types.js';
 import { criticalFailure, type ExtensionFailure, ignored, ownersOf } from './extension-failure.js';
 
+const MAX_SINGLE_TRIALS = 8;
+
 /** Which extensions that are not critical have been given up, and which to try giving up next. */
 export class Retreat {
   readonly #given: UrlExtension[] = [];
@@ -31,13 +33,11 @@ export class Retreat {
   }
 
   /** A server does not say which control it minds, so each is left out in turn, and then all of them. */
-  fromControls(error: ResolveError, prepared: PreparedRequest): boolean {
+  fromControls(error: ResolveError, suspects: readonly UrlExtension[]): boolean {
     if (!this.#trials) {
-      const suspects = ownersOf(prepared, ['controls', 'sort']).filter(({ critical }) => !critical);
-      this.#trials =
-        suspects.length > 1
-          ? [...suspects.slice(0, 8).map((each) => [each]), suspects]
-          : suspects.map((each) => [each]);
+      const optional = suspects.filter(({ critical }) => !critical);
+      const singly = optional.slice(0, MAX_SINGLE_TRIALS).map((each) => [each]);
+      this.#trials = optional.length > 1 ? [...singly, optional] : singly;
       this.#why = error.message;
     }
     this.#trial = this.#trials.shift() ?? [];

@@ -11,6 +11,8 @@ type Walk<Return = Result | undefined> = AsyncGenerator<readonly Entry[], Return
 /** Whether another server of a list might do better. Bad credentials and bad certificates are not to be papered over. */
 function isOutage(error: ResolveError): boolean {
   if (error.resultCode === ResultCode.Busy || error.resultCode === ResultCode.Unavailable) return true;
+  // A load balancer with nothing behind it hangs up, which on ldaps falls within the handshake.
+  if (error.server?.startsWith('ldaps:') && (error.cause as NodeJS.ErrnoException)?.code === 'ECONNRESET') return true;
   return hasCode(error, 'connect-failed', 'connect-timeout', 'connection-lost', 'disconnected', 'idle-timeout');
 }
 
@@ -91,13 +93,17 @@ async function* continueSearch(
   }
 }
 
-async function* proceed(job: Job, target: Target, { result, tls, key }: Answer, references: readonly string[][]): Walk {
+async function* proceed(
+  job: Job,
+  target: Target,
+  { result, tls, key, secrets = [] }: Answer,
+  references: readonly string[][],
+): Walk {
   const from = target.server.name;
   const referral = { from, tls, hops: (target.referral?.hops ?? 0) + 1, chain: [] };
   if (!result) {
     job.warn({ code: 'referral-loop', message: `A reference leads back to a search of ${from} that was made already` });
   } else if (result.resultCode !== ResultCode.Referral) {
-    job.answered.add(key);
     yield* continueSearch(job, target, references, referral);
   } else if (job.rules.follow) {
     return yield* follow(job, target, result.referrals, {
@@ -105,7 +111,7 @@ async function* proceed(job: Job, target: Target, { result, tls, key }: Answer, 
       chain: [...(target.referral?.chain ?? []), key],
     });
   } else {
-    const shown = withoutSecretsIn(result, [], job.plugins);
+    const shown = withoutSecretsIn(result, secrets, job.plugins);
     const message = `${from} refers to ${shown.referrals.join(' or ')}; set referrals to "follow" to go there`;
     throw new ResolveError('referral-not-followed', message, { server: from, ...shown, rule: 'referrals' });
   }

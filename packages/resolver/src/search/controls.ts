@@ -9,15 +9,15 @@ const SORT_RESPONSE = '1.2.840.113556.1.4.474';
 /** Active Directory's greatest. */
 export const PAGE_SIZE = 1000;
 
-/** RFC 2696 §2. It is not critical, so a server that cannot page sends everything at once. */
-function encodePageControl(size: number, cookie: Uint8Array | string): Control {
-  return { oid: PAGED_RESULTS, value: ber.sequence([ber.integer(size), ber.octets(cookie)]) };
+/** RFC 2696 §2. Unless it is critical, a server that cannot page sends everything at once. */
+function encodePageControl(size: number, critical: boolean, cookie: Uint8Array | string = ''): Control {
+  return { oid: PAGED_RESULTS, critical, value: ber.sequence([ber.integer(size), ber.octets(cookie)]) };
 }
 
-const USUAL_FIRST_PAGE = /* @__PURE__ */ encodePageControl(PAGE_SIZE, '');
+const USUAL_FIRST_PAGE = /* @__PURE__ */ encodePageControl(PAGE_SIZE, false);
 
-export function pageControl(size: number, cookie?: Uint8Array): Control {
-  return size === PAGE_SIZE && !cookie ? USUAL_FIRST_PAGE : encodePageControl(size, cookie ?? '');
+export function pageControl(size: number, critical: boolean, cookie?: Uint8Array): Control {
+  return size === PAGE_SIZE && !critical && !cookie ? USUAL_FIRST_PAGE : encodePageControl(size, critical, cookie);
 }
 
 export function isPageControl({ oid }: Control): boolean {

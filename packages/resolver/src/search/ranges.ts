@@ -6,6 +6,7 @@ import { ResolveError } from '../error.js';
 import { type Range, readRange } from '../range.js';
 import { ResultCode, resultError, withoutSecretsIn } from '../result.js';
 import type { Visit } from '../route/job.js';
+import type { Limits } from './limits.js';
 
 const MAX_RANGES = 10_000;
 
@@ -14,6 +15,7 @@ const isSame = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
 /** The main connection is still delivering entries, so this uses another. */
 async function fetchRange(
   { job, prepared, borrow }: Visit,
+  limits: Limits,
   dn: string,
   selector: string,
 ): Promise<readonly AttributeData[]> {
@@ -26,7 +28,7 @@ async function fetchRange(
     );
     let entry: Entry | undefined;
     for (;;) {
-      const { entries, result } = await connection.read(job.cancellation);
+      const { entries, result } = await limits.read(connection);
       if (entries.length > (entry ? 0 : 1))
         throw new ResolveError('protocol-error', `${connection.server} sent several entries for ${dn}`);
       entry ??= entries[0];
@@ -43,6 +45,7 @@ async function fetchRange(
 
 async function fetchWhole(
   visit: Visit,
+  limits: Limits,
   { dn, server }: Entry,
   start: Range,
   firstValues: readonly Value[],
@@ -53,7 +56,7 @@ async function fetchWhole(
   let { last } = start;
   for (let count = 1; last !== undefined; count++) {
     const next = last + 1;
-    const parts = await fetchRange(visit, dn, `${start.type};range=${next}-*`);
+    const parts = await fetchRange(visit, limits, dn, `${start.type};range=${next}-*`);
     const part = parts
       .map((each) => ({ ...each, range: readRange(each.name) }))
       .find(({ range }) => range && isSame(range.type, start.type));
@@ -80,7 +83,7 @@ async function fetchWhole(
 }
 
 /** The entry with each ranged attribute whole, unless the caller asked for a range that has an end. */
-export async function completeRanges(visit: Visit, entry: Entry): Promise<Entry> {
+export async function completeRanges(visit: Visit, limits: Limits, entry: Entry): Promise<Entry> {
   const bounded = visit.prepared.request.attributes.map(readRange).filter((range) => range?.last !== undefined);
   let attributes = entry.attributes;
   for (const attribute of entry.attributes) {
@@ -88,7 +91,7 @@ export async function completeRanges(visit: Visit, entry: Entry): Promise<Entry>
     if (!range || bounded.some((asked) => asked && isSame(asked.type, range.type))) continue;
     const whole = {
       name: range.first === 0 ? range.type : `${range.type};range=${range.first}-*`,
-      values: await fetchWhole(visit, entry, range, attribute.values),
+      values: await fetchWhole(visit, limits, entry, range, attribute.values),
     };
     // The plain name comes too, with no values.
     attributes = attributes.flatMap((each) =>

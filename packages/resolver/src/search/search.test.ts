@@ -1,4 +1,4 @@
-import { collect, ldifChildren, ldifEntry, startOpenLdap } from '@ldapurl/testing';
+import { collect, ldifChildren, ldifEntry, run, startOpenLdap } from '@ldapurl/testing';
 import { Client } from 'ldapts';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { createResolver, resolve, toLdapts } from '../index.js';
@@ -18,7 +18,7 @@ beforeAll(async () => {
     ldifEntry('o=x') + ldifChildren('o=x', COUNT, { description: 'x'.repeat(2000) }) + ldifEntry('o=bytes', bytes);
   [server, limited] = await Promise.all([
     startOpenLdap({ ldif }),
-    startOpenLdap({ ldif, global: 'sizelimit size=1500 size.prtotal=1500 size.pr=100' }),
+    startOpenLdap({ ldif, global: 'sizelimit size=500 size.prtotal=1500 size.pr=100' }),
   ]);
 });
 afterAll(() => Promise.all([resolver.close(), server.stop(), limited.stop()]));
@@ -54,9 +54,25 @@ test('a size limit ends in an error after the entries, unless they were all', as
   expect((await resolve(`${server.url}/o=x?1.1?one`, { sizeLimit: COUNT })).entries).toHaveLength(COUNT);
 });
 
-test('a server that refuses the page size is searched unpaged, up to its own limit', async () => {
+test('a server that refuses the page size is asked for smaller pages, up to its own limit', async () => {
   const error = await resolve(`${limited.url}/o=x?1.1?one`).catch((thrown) => thrown);
   expect([error.code, error.resultCode, error.entries.length]).toEqual(['incomplete', 4, 1500]);
+  await expect(resolve(`${limited.url}/o=x?1.1?one??!x-pagesize=200`)).rejects.toMatchObject({
+    code: 'critical-extension-failed',
+    resultCode: 11,
+  });
+  const { entries, warnings } = await resolve(`${limited.url}/o=x?1.1?one?(cn=1*)?x-pagesize=200`);
+  expect([entries.length, warnings.length]).toEqual([1111, 1]);
+});
+
+test('a hook that rejects with no reason is a failure', async () => {
+  await expect(resolve(server.url, { policy: { approve: () => Promise.reject() } })).rejects.toThrow('gave no reason');
+});
+
+test('an update that is too large to encode has a coded error', async () => {
+  await expect(resolver.add(`${server.url}/o=big`, { int: new Uint8Array(2 ** 24) })).rejects.toMatchObject({
+    code: 'message-too-large',
+  });
 });
 
 test("an error carries the server's result", async () => {
@@ -122,6 +138,17 @@ test('many searches share few connections', async () => {
   expect(results).toEqual(results.map((_, i) => ({ dns: [`cn=${i},o=x`] })));
   expect(connections()).toBeLessThan(100);
   await own.close();
+});
+
+test('a resolver keeps the process alive while it works, and not once it is idle', async () => {
+  const program = `
+    const resolver = require('@ldapurl/resolver').createResolver();
+    resolver.compare('${server.url}/o=x', 'o', 'x').then(console.log);
+    resolver.search('${server.url}/o=x??one')[Symbol.asyncIterator]().next();`;
+  expect(await run(process.execPath, ['-e', program], { cwd: import.meta.dirname })).toMatchObject({
+    status: 0,
+    stdout: 'true\n',
+  });
 });
 
 test('closing the resolver ends its searches with an error', async () => {

@@ -129,7 +129,9 @@ export class SearchStream implements Search {
       }
       this.outcome = value;
       failure = this.#referenceFailure();
-    } catch (error) {
+    } catch (thrown) {
+      // A hook may reject with no reason, and that must not pass for success.
+      const error = thrown ?? new ResolveError('invalid-argument', 'A hook failed, and gave no reason');
       failure =
         this.#delivered > 0 || hasCode(error, 'size-limit', 'time-limit')
           ? this.#incomplete(messageOf(error), error)
