@@ -63,7 +63,12 @@ export async function growth(): Promise<void> {
       scheme: 'ldap',
       filter: `(|${Array.from({ length: count }, (_, index) => `(cn=User ${index})`).join('')})`,
     });
-    return () => milliseconds(() => encodeFilter(parseFilter(parse(url).filter as string)));
+    // Both sizes do the same work in all, or the short runs would leave their garbage for the long ones to collect.
+    const repeats = 250_000 / count;
+    const repeat = () => {
+      for (let run = 0; run < repeats; run++) encodeFilter(parseFilter(parse(url).filter as string));
+    };
+    return async () => (await milliseconds(repeat)) / repeats;
   });
   await Promise.all(stops.map((stop) => stop()));
 }

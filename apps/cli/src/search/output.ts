@@ -12,6 +12,8 @@ import { err, out } from '../terminal/screen.js';
 import type { SearchFlags } from './flags.js';
 
 const TICK_MS = 250;
+/** Entries formatted at once. Longer text outlives collections, and the heap grows. */
+const SLICE = 64;
 
 function formatOf(flags: SearchFlags, selectors: readonly string[]): Format {
   const formats = { ldif, json, jsonl: jsonLines, csv, table };
@@ -30,10 +32,13 @@ export class Output {
   }
 
   async write(entries: readonly Entry[]): Promise<void> {
-    const text = this.#format.write(entries);
-    this.count += entries.length;
     this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
-    if (!this.#send(text)) await once(out.stream, 'drain');
+    for (let start = 0; start < entries.length; start += SLICE) {
+      const slice = entries.length > SLICE ? entries.slice(start, start + SLICE) : entries;
+      const hasRoom = this.#send(this.#format.write(slice));
+      this.count += slice.length;
+      if (!hasRoom) await once(out.stream, 'drain');
+    }
   }
 
   /** Ends a stretch of entries, so that what is said about them comes after them. */

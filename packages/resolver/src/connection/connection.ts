@@ -10,7 +10,7 @@ import { decodeMessage, type Expected, type FinalResult, Reply } from './reply.j
 import type { Message } from './requests.js';
 
 /** Past this many unread bytes the socket is paused, so that TCP holds the server back. */
-const HIGH_WATER = 256 * 1024;
+const HIGH_WATER = 64 * 1024;
 
 interface Limits {
   readonly maxMessageSize: number;

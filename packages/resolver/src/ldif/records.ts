@@ -31,7 +31,7 @@ export class RecordReader implements LineSink {
   #ranged = false;
   #dn: string | undefined;
   /** An attribute's lines need not stand together. */
-  readonly #attributes = new Map<string, { name: string; values: Value[] }>();
+  #attributes = new Map<string, { name: string; values: Value[] }>();
   #urls: string[] = [];
   #inTrailer = false;
   readonly #names = new Map<string, Name>();
@@ -75,7 +75,8 @@ export class RecordReader implements LineSink {
     if (this.#ranged) this.#notePartialRanges();
     if (this.#dn !== undefined) this.#read.entries.push(new Entry(this.#dn, [...this.#attributes.values()], undefined));
     if (this.#urls.length > 0) this.#read.references.push(this.#urls.splice(0));
-    if (this.#attributes.size > 0) this.#attributes.clear();
+    // A map that is cleared keeps its old tables, and so the old entries, alive for longer.
+    if (this.#attributes.size > 0) this.#attributes = new Map();
     this.#dn = undefined;
     this.#inTrailer = false;
   }
