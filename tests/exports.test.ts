@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 
 // These names are promised to users. Never remove one, and add one only on purpose.
@@ -52,3 +54,10 @@ test.each(Object.entries(EXPORTS))(
     expect(words(declared.join())).toEqual(words(`${values} ${types}`));
   },
 );
+
+test('importing only parse leaves out the lint rules and matching tables, and stays under 8,000 bytes', () => {
+  const stdin = { contents: "export { parse } from '@ldapurl/core';", resolveDir: import.meta.dirname };
+  const [{ text }] = buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false }).outputFiles;
+  expect(text).not.toMatch(/OpenShift|caseIgnore/);
+  expect(gzipSync(text).length).toBeLessThan(8000);
+});
