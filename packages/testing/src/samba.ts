@@ -7,6 +7,12 @@ import { scratchFolder } from './paths.js';
 
 const PASSWORD = 'Samba-secret-1';
 
+/** samba-tool, but leaving the ACLs of SYSVOL alone. Only real root can set them, and LDAP does not need them. */
+const SAMBA_TOOL = `
+import runpy, samba.provision as module
+module.setsysvolacl = lambda *arguments, **options: None
+runpy.run_path('/usr/bin/samba-tool', run_name='__main__')`;
+
 /** Provisions and starts an Active Directory controller for ad.example.test, on loopback ports 389 and 636. */
 export async function startSamba({ ca, server }: Certificates) {
   if (!process.env.LDAPURL_ISOLATED) throw new Error('Samba needs namespaces of its own; run "npm run test:samba".');
@@ -34,8 +40,18 @@ export async function startSamba({ ca, server }: Certificates) {
     `--adminpass=${PASSWORD}`,
   ];
   execFileSync(
-    'samba-tool',
-    ['domain', 'provision', '-s', join(folder, 'empty.conf'), `--targetdir=${folder}`, ...domain, ...options],
+    'python3',
+    [
+      '-c',
+      SAMBA_TOOL,
+      'domain',
+      'provision',
+      '-s',
+      join(folder, 'empty.conf'),
+      `--targetdir=${folder}`,
+      ...domain,
+      ...options,
+    ],
     { env, stdio: 'pipe' },
   );
   const command = ['samba', '--interactive', '--model=single', '-s', join(folder, 'etc/smb.conf'), ...options];
