@@ -41,6 +41,11 @@ const jobs = {
     build();
     run(args[0], args.slice(1));
   },
+  // Turbo needs to find pnpm, so it runs under it.
+  typecheck() {
+    build();
+    pnpm('exec', 'turbo', 'run', 'typecheck');
+  },
   start() {
     build('--filter=@ldapurl/cli');
     run(process.execPath, [join(root, 'apps/cli/dist/ldapurl.cjs'), ...args], { cwd: process.env.INIT_CWD });

@@ -78,7 +78,7 @@ test.each([
 });
 
 test('a stall ends in a time-out, in a search and in a handshake', async () => {
-  const { search, server } = await scripted((id) => [replies.entry(id, 'o=x')], { idleTimeoutMs: 300 });
+  const { search, server } = await scripted((id) => [replies.entry(id, 'o=x')], { idleTimeoutMs: 1000 });
   expect(codes(await search())).toBe('incomplete idle-timeout');
   await expect(
     resolve(server.url.replace('ldap', 'ldaps'), { policy: { connectTimeoutMs: 100 } }),

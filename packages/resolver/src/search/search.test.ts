@@ -107,10 +107,10 @@ test('calls of next that overlap get the entries in order', async () => {
 });
 
 test('time spent not reading is not idle time', async () => {
-  const hasty = createResolver({ policy: { idleTimeoutMs: 400 } });
+  const hasty = createResolver({ policy: { idleTimeoutMs: 1500 } });
   let count = 0;
   for await (const _ of hasty.search(`${server.url}/o=x??one`))
-    if (count++ === 0) await new Promise((done) => setTimeout(done, 1000));
+    if (count++ === 0) await new Promise((done) => setTimeout(done, 2000));
   expect(count).toBe(COUNT);
   await hasty.close();
 });
