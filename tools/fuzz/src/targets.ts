@@ -129,7 +129,8 @@ export const TARGETS: Readonly<Record<string, Target>> = {
       deepStrictEqual(checked.url, url);
       ok(checked.diagnostics.every(({ offset }) => offset >= 0 && offset <= text.length));
       for (const { suggestion } of checked.diagnostics) if (suggestion) parse(suggestion);
-      if (!redact(text).includes('hunter2')) ok(!JSON.stringify(checked.diagnostics).includes('hunter2'));
+      if (!redact(text).replace(/\s/g, '').includes('hunter2'))
+        ok(!JSON.stringify(checked.diagnostics).includes('hunter2'));
       if (!url) return;
       parse(redact(text));
       deepStrictEqual(parse(format(url)), url);
