@@ -46,3 +46,13 @@ export function moved(error: unknown, move: (offset: number) => number): LdapSyn
   // Making a new error would capture a second stack trace.
   return Object.assign(error, { offset, length });
 }
+
+/** The result, or the syntax error in its place. */
+export function attempt<Result>(action: () => Result): Result | LdapSyntaxError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof LdapSyntaxError) return error;
+    throw error;
+  }
+}

@@ -18,7 +18,7 @@ export function encode(text: string, unsafe: RegExp): string {
 /** The escapes of one character, as many as the first one announces; or else a lone "%". */
 const ESCAPED = /%(?:[cd]\w%\w\w|e\w(?:%\w\w){2}|f\w(?:%\w\w){3}|\w\w)?/gi;
 
-function tryDecode(raw: string): string | undefined {
+export function tryDecode(raw: string): string | undefined {
   try {
     return decodeURIComponent(raw);
   } catch {

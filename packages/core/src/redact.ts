@@ -1,5 +1,5 @@
 import { EXTENSION_NAMES, HIDDEN, toBytes, toHex } from '@ldapurl/text';
-import { fail } from './error.js';
+import { attempt, fail } from './error.js';
 import { locateParts } from './parse.js';
 import type { KnownExtension } from './types.js';
 
@@ -56,14 +56,6 @@ function hideExtensions(text: string, candidates: readonly string[]): string {
   return result + text.slice(run);
 }
 
-function tryLocate(text: string): ReturnType<typeof locateParts> | undefined {
-  try {
-    return locateParts(text);
-  } catch {
-    return undefined;
-  }
-}
-
 /** In a valid URL no secret runs past its field, so the result is valid too. A real filter holds no extension. */
 function hideInParts(
   text: string,
@@ -90,8 +82,8 @@ export function redact(text: string, options?: { readonly extensions?: readonly 
   const names = [...EXTENSION_NAMES.password, ...secret];
   const hidden = hideExtensions(text, names);
   if (hidden === text && !text.includes('@')) return text;
-  const parts = tryLocate(text);
-  if (parts) return hideInParts(text, parts, names);
+  const parts = attempt(() => locateParts(text));
+  if (!(parts instanceof Error)) return hideInParts(text, parts, names);
   return hidden.includes('@')
     ? hidden
         .split(/(:\/\/|(?<=^ldap[si]?):\/?)/i)

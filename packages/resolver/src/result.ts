@@ -75,6 +75,10 @@ export function describeResult({ resultCode, matchedDn, serverMessage }: Result)
   );
 }
 
+export function redactAll(urls: readonly string[], extensions?: readonly Extension[]): string[] {
+  return urls.map((url) => redact(url, { extensions }));
+}
+
 /** A result that can be shown: a server may echo a password, and its referrals may hold one. */
 export function withoutSecretsIn(
   result: Result,
@@ -86,7 +90,7 @@ export function withoutSecretsIn(
     matchedDn: result.matchedDn,
     // Active Directory ends its messages with a line feed and a NUL.
     serverMessage: withoutSecrets(result.serverMessage, secrets).replaceAll('\0', '').trim(),
-    referrals: result.referrals.map((url) => redact(url, { extensions })),
+    referrals: redactAll(result.referrals, extensions),
   };
 }
 

@@ -1,16 +1,9 @@
-import { format, LdapSyntaxError, type LdapUrl, mend, parse, type Scope, type UrlExtension } from '@ldapurl/core';
+import { format, LdapSyntaxError, type LdapUrl, mend, parse, type UrlExtension } from '@ldapurl/core';
 import { Exit, Stop } from '../exit.js';
 import { formatDiagnostics, report } from '../terminal/diagnostics.js';
 import { err, out } from '../terminal/screen.js';
 
-interface Flags {
-  readonly scheme: LdapUrl['scheme'];
-  readonly host?: string;
-  readonly port?: number;
-  readonly dn?: string;
-  readonly attributes?: readonly string[];
-  readonly scope?: Scope;
-  readonly filter?: string;
+interface Flags extends Omit<LdapUrl, 'extensions'> {
   readonly extension?: readonly string[];
 }
 

@@ -1,4 +1,4 @@
-import { type LdapUrl, parseList } from '@ldapurl/core';
+import { type Diagnostic, type LdapUrl, parseList } from '@ldapurl/core';
 import type { MatchingRuleName } from '@ldapurl/filter';
 import { type Search, searchLdif, type Warning } from '@ldapurl/resolver';
 import { Exit, Stop } from '../exit.js';
@@ -55,19 +55,18 @@ async function openServers(flags: SearchFlags, settings: Settings): Promise<Sour
   return { search: (urls) => resolver.search(urls, options), close: resolver.close };
 }
 
+function showDiagnostics(text: string, { extensions }: Settings, wanted: (diagnostic: Diagnostic) => boolean): void {
+  const checked = report(text, { extensions });
+  err.write(formatDiagnostics(err, { ...checked, diagnostics: checked.diagnostics.filter(wanted) }));
+}
+
 /** Reads every argument before anything is connected to. An argument may be a list of servers. */
-function readArguments(texts: readonly string[], { extensions }: Settings): (readonly LdapUrl[])[] | undefined {
+function readArguments(texts: readonly string[], settings: Settings): (readonly LdapUrl[])[] | undefined {
   const lists = texts.map((text) => {
     try {
       return parseList(text);
     } catch {
-      const checked = report(text, { extensions });
-      err.write(
-        formatDiagnostics(err, {
-          ...checked,
-          diagnostics: checked.diagnostics.filter(({ severity }) => severity === 'error'),
-        }),
-      );
+      showDiagnostics(text, settings, ({ severity }) => severity === 'error');
       return undefined;
     }
   });
@@ -77,16 +76,6 @@ function readArguments(texts: readonly string[], { extensions }: Settings): (rea
 function listReferences({ references }: Search): void {
   for (const { urls, error } of references)
     say('reference', `${urls.join(' or ')} was not followed${error ? `. ${error.message}` : ''}`);
-}
-
-function suggestCauses(text: string, { extensions }: Settings): void {
-  const checked = report(text, { extensions });
-  err.write(
-    formatDiagnostics(err, {
-      ...checked,
-      diagnostics: checked.diagnostics.filter(({ code }) => LIKELY_CAUSES.includes(code)),
-    }),
-  );
 }
 
 export async function searchCommand(texts: readonly string[], flags: SearchFlags): Promise<Exit> {
@@ -119,7 +108,8 @@ export async function searchCommand(texts: readonly string[], flags: SearchFlags
     if (isLast) output.end(failure !== undefined || exit !== Exit.Done);
     listReferences(search);
     const own = failure === undefined ? Exit.Done : reportFailure(failure, output.count > 0 && !flags.raw);
-    if (output.count === before) suggestCauses(texts[index] as string, settings);
+    if (output.count === before)
+      showDiagnostics(texts[index] as string, settings, ({ code }) => LIKELY_CAUSES.includes(code));
     exit ||= own;
     // Trying a wrong password again could lock the account.
     if (isLast) break;

@@ -34,7 +34,7 @@ export class Output {
   async write(entries: readonly Entry[]): Promise<void> {
     this.#ticker ??= setInterval(() => this.#tick(), TICK_MS).unref();
     for (let start = 0; start < entries.length; start += SLICE) {
-      const slice = entries.length > SLICE ? entries.slice(start, start + SLICE) : entries;
+      const slice = entries.slice(start, start + SLICE);
       const hasRoom = this.#send(this.#format.write(slice));
       this.count += slice.length;
       if (!hasRoom) await once(out.stream, 'drain');

@@ -1,5 +1,5 @@
 import { LdapSyntaxError } from '@ldapurl/dn';
-import type { UrlErrorCode } from '../error.js';
+import { attempt, type UrlErrorCode } from '../error.js';
 import { parse } from '../parse.js';
 import { type Part, readUrl, requireText } from '../read/url.js';
 import { redact } from '../redact.js';
@@ -54,14 +54,12 @@ function* findAll(url: LdapUrl, consumer: ConsumerRules, options: CheckOptions):
 
 /** Made from the text with its secrets hidden, so that no repair can move one to where it is not recognised. */
 function suggest(hidden: string, change: Finding['change'], options: CheckOptions): { suggestion?: string } {
-  try {
+  const result = attempt(() => {
     // A change was worked out from the real URL, so it may bring a secret back, or not be valid.
     const mended = change ? redact(formatStrictly({ ...parse(hidden), ...change }), options) : mend(hidden);
     return mended !== undefined && parse(mended) ? { suggestion: mended } : {};
-  } catch (error) {
-    if (error instanceof LdapSyntaxError) return {};
-    throw error;
-  }
+  });
+  return result instanceof Error ? {} : result;
 }
 
 /** The text with all hosts but the first blanked out by a name of the same length, so that offsets still hold. */

@@ -1,18 +1,10 @@
 import { EXTENSION_NAMES, hasName, isBuiltInName } from '@ldapurl/text';
-import { decode } from '../percent.js';
+import { tryDecode } from '../percent.js';
 import { scopeOf } from '../read/fields.js';
 import type { LdapUrl } from '../types.js';
 import type { Finding } from './types.js';
 
 const ENCODED_TWICE = /%(?:2[0-35689c]|3[a-f]|5c|7c)|%[c-e][\da-f]%[89ab][\da-f]/i;
-
-function decodeAgain(text: string): string | undefined {
-  try {
-    return decode(text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** Finds what is valid, but probably not what was meant. */
 export function* lint(url: LdapUrl): Generator<Finding> {
@@ -45,7 +37,7 @@ export function* lint(url: LdapUrl): Generator<Finding> {
   for (const part of ['dn', 'filter'] as const) {
     const text = url[part] ?? '';
     if (!ENCODED_TWICE.test(text)) continue;
-    const again = decodeAgain(text);
+    const again = tryDecode(text);
     const message = 'This looks percent-encoded twice: "%2520" gives the text "%20", not a space';
     yield { code: 'double-encoding', part, message, change: again === undefined ? undefined : { [part]: again } };
   }

@@ -1,5 +1,6 @@
 import { formatDn, LdapSyntaxError, parseDn } from '@ldapurl/dn';
 import { isSpecialBase } from '@ldapurl/text';
+import { attempt } from '../error.js';
 import { format } from '../format.js';
 import { parse } from '../parse.js';
 import { findSeparators } from '../read/separators.js';
@@ -10,15 +11,6 @@ import { moveExtension, REPAIRS } from './repairs.js';
 
 /** Each repair reads the URL again, so their number is bounded. */
 const MAX_REPAIRS = 24;
-
-function attempt<Result>(action: () => Result): Result | LdapSyntaxError {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof LdapSyntaxError) return error;
-    throw error;
-  }
-}
 
 /** Writes a URL with its DN in strict syntax, and otherwise as it is. */
 export function formatStrictly(url: LdapUrl): string {

@@ -3,6 +3,7 @@ import { messageOf, withoutSecrets } from '@ldapurl/text';
 import { AbandonRequest, UnbindRequest } from 'ldapts';
 import type { Cancellation } from '../cancellation.js';
 import { ResolveError } from '../error.js';
+import type { Rules } from '../policy/compile.js';
 import { EntryDecoder } from './entry-decoder.js';
 import { Framer } from './framer.js';
 import { Done } from './reader.js';
@@ -11,11 +12,6 @@ import type { Message } from './requests.js';
 
 /** Past this many unread bytes the socket is paused, so that TCP holds the server back. */
 const HIGH_WATER = 64 * 1024;
-
-interface Limits {
-  readonly maxMessageSize: number;
-  readonly idleTimeoutMs: number;
-}
 
 /** A session with a server, which runs one operation at a time and decodes its responses as they arrive. */
 export class Connection {
@@ -45,7 +41,7 @@ export class Connection {
   constructor(
     socket: Socket,
     readonly server: string,
-    private readonly limits: Limits,
+    private readonly limits: Pick<Rules, 'maxMessageSize' | 'idleTimeoutMs'>,
   ) {
     const entries = new EntryDecoder(server);
     this.#framer = new Framer(limits.maxMessageSize, (bytes, start, end) =>
@@ -168,15 +164,11 @@ export class Connection {
     else if (this.#unread > HIGH_WATER) this.#socket.pause();
   };
 
-  readonly #onEnd = (cause: unknown): void => {
+  readonly #onEnd = (reason: unknown): void => {
     if (this.#failure) return;
-    const why =
-      cause instanceof Error
-        ? { text: `broke (${(cause as NodeJS.ErrnoException).code ?? cause.message})`, cause }
-        : { text: 'was closed' };
-    this.#fail(
-      new ResolveError('connection-lost', `the connection ${why.text} before the answer was complete`, why as object),
-    );
+    const cause: NodeJS.ErrnoException | undefined = reason instanceof Error ? reason : undefined;
+    const how = cause ? `broke (${cause.code ?? cause.message})` : 'was closed';
+    this.#fail(new ResolveError('connection-lost', `the connection ${how} before the answer was complete`, { cause }));
   };
 
   readonly #onIdle = (): void => {

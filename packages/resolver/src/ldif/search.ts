@@ -1,4 +1,4 @@
-import { compileUrl, type LdapUrl, redact } from '@ldapurl/core';
+import { compileUrl, type LdapUrl } from '@ldapurl/core';
 import { isWithinScope, parseDn } from '@ldapurl/dn';
 import { type Extension, withBuiltIns } from '@ldapurl/extensions';
 import { compileSelection, type MatchingOptions } from '@ldapurl/filter';
@@ -6,7 +6,7 @@ import { dropNeedlessEscapes } from '@ldapurl/text';
 import { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
 import { SEARCH_KINDS } from '../options.js';
-import { ResultCode } from '../result.js';
+import { ResultCode, redactAll } from '../result.js';
 import { asResolveError } from '../route/extension-failure.js';
 import { readUrls } from '../route/locate.js';
 import { lower, sizeLimitError } from '../search/limits.js';
@@ -48,14 +48,13 @@ async function* run(
   const select = compileSelection(request.attributes);
   const sizeLimit = lower(options.sizeLimit, request.sizeLimit);
   const base = parseDn(dn);
-  const hide = (urls: string[]) => urls.map((each) => redact(each, { extensions: plugins }));
   // An export often starts below the base, so any entry under it shows that it exists.
   let found = false;
   let isEmpty = true;
   let count = 0;
 
   for await (const { entries, references, partial } of readLdif(source, stream.cancellation)) {
-    for (const urls of scope === 'base' ? [] : references) stream.references.push({ urls: hide(urls) });
+    for (const urls of scope === 'base' ? [] : references) stream.references.push({ urls: redactAll(urls, plugins) });
     isEmpty &&= entries.length + references.length === 0;
     const batch: Entry[] = [];
     for (const name of partial)
@@ -68,7 +67,7 @@ async function* run(
       const urls = request.controls.length > 0 ? [] : referralsOf(entry);
       if (urls.length > 0) {
         const name = dropNeedlessEscapes(entry.dn);
-        const details = { resultCode: ResultCode.Referral, matchedDn: entry.dn, referrals: hide(urls) };
+        const details = { resultCode: ResultCode.Referral, matchedDn: entry.dn, referrals: redactAll(urls, plugins) };
         if (isWithinScope(base, name)) {
           if (batch.length > 0) yield batch;
           throw new ResolveError(

@@ -3,8 +3,7 @@ import type { PreparedRequest } from '@ldapurl/extensions';
 import type { Route } from '../connection/establish.js';
 import { ResolveError } from '../error.js';
 import { ExtensionFailure } from '../route/extension-failure.js';
-import type { Job, Target } from '../route/job.js';
-import type { Server } from '../server.js';
+import { isUpdate, type Job, type Target } from '../route/job.js';
 import { isFor } from './credentials.js';
 import type { Credentials, Destination } from './types.js';
 
@@ -16,10 +15,10 @@ export interface Admission extends Route {
   readonly boundByUrl: boolean;
 }
 
-function destinationOf(job: Job, target: Target, server: Server): Destination {
+function destinationOf(job: Job, target: Target): Destination {
   const url = redact(format(target.url), { extensions: job.plugins });
   return {
-    server: server.name,
+    server: target.server.name,
     url,
     operation: job.operation,
     ...(target.referral && { referredBy: target.referral.from }),
@@ -72,7 +71,7 @@ async function chooseCredentials(
 
 /** The one place that every connection passes. It runs after the extensions, so that none can loosen it. */
 export async function admit(job: Job, target: Target, prepared: PreparedRequest): Promise<Admission> {
-  const { rules, operation } = job;
+  const { rules } = job;
   const { server, referral } = target;
   const refuse = (code: 'referral-refused' | 'not-approved' | 'plaintext-refused', rule: string, why: string) =>
     new ResolveError(code, `The policy refuses ${server.name}: ${why}`, { server: server.name, rule });
@@ -80,7 +79,7 @@ export async function admit(job: Job, target: Target, prepared: PreparedRequest)
     throw refuse('referral-refused', 'referrals', 'a referral never leads to a socket');
   const checkAddress = rules.checkServer(server);
 
-  const destination = rules.approve || rules.findCredentials ? destinationOf(job, target, server) : undefined;
+  const destination = rules.approve || rules.findCredentials ? destinationOf(job, target) : undefined;
   if (destination && rules.approve && !job.approved.has(target)) {
     const bindName = prepared.request.bind?.name;
     if ((await job.cancellation.race(rules.approve({ ...destination, ...(bindName && { bindName }) }))) !== true)
@@ -100,19 +99,19 @@ export async function admit(job: Job, target: Target, prepared: PreparedRequest)
     if (rules.requireTls) tlsDemand = 'requireTls';
   }
 
-  const isUpdate = operation !== 'search' && operation !== 'compare';
-  const sensitive = credentials !== undefined || isUpdate;
+  const updating = isUpdate(job);
+  const sensitive = credentials !== undefined || updating;
   // Only an anonymous read may go on in the clear after asking for TLS.
   if (asked === 'try' && sensitive) tlsDemand ??= 'caller';
   const startTls = tlsDemand ? 'require' : asked;
-  if (server.scheme === 'ldap' && startTls === 'off' && (credentials?.password || isUpdate) && !rules.allowPlaintext) {
+  if (server.scheme === 'ldap' && startTls === 'off' && (credentials?.password || updating) && !rules.allowPlaintext) {
     const what = credentials?.password ? 'a password' : 'an update';
     const error = refuse(
       'plaintext-refused',
       'allowPlaintext',
       `${what} would travel unencrypted; use ldaps:// or StartTLS, or set allowPlaintext`,
     );
-    throw boundByUrl && !isUpdate ? new ExtensionFailure(['bind.name', 'bind.password'], error) : error;
+    throw boundByUrl && !updating ? new ExtensionFailure(['bind.name', 'bind.password'], error) : error;
   }
   return {
     server,

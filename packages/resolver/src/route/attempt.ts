@@ -4,12 +4,12 @@ import type { PreparedRequest } from '@ldapurl/extensions';
 import { isSpecialBase } from '@ldapurl/text';
 import type { Lease } from '../connection/pool.js';
 import type { Entry } from '../entry.js';
-import { hasCode, ResolveError, wrap } from '../error.js';
+import { hasCode, ResolveError } from '../error.js';
 import { admit } from '../policy/admit.js';
 import { codeOf, type Result, ResultCode, resultError, withoutSecretsIn } from '../result.js';
 import { blameSetup, suspectsOf } from './blame.js';
-import { asResolveError, ExtensionFailure, prepareWithout } from './extension-failure.js';
-import type { Job, Target } from './job.js';
+import { asResolveError, criticalFailure, ExtensionFailure, prepareWithout } from './extension-failure.js';
+import { isUpdate, type Job, type Target } from './job.js';
 import { Retreat } from './retreat.js';
 
 /** How one server answered. */
@@ -42,7 +42,7 @@ export async function* attempt(
   references: string[][],
 ): AsyncGenerator<readonly Entry[], Answer> {
   const { operation, plugins, pool, cancellation } = job;
-  const repeatable = operation === 'search' || operation === 'compare';
+  const repeatable = !isUpdate(job);
   const { name } = target.server;
   const received = job.received;
   const retreat = target.url.extensions && new Retreat();
@@ -91,13 +91,8 @@ export async function* attempt(
       );
       const suspects = job.received === received ? suspectsOf(result.resultCode, prepared) : [];
       if (repeatable && retreat?.fromControls(error, suspects)) continue;
-      const critical = suspects.filter((extension) => extension.critical).map(({ type }) => type);
-      if (critical.length === 0) throw error;
-      throw wrap(
-        'critical-extension-failed',
-        `The critical extension ${critical.join(' or ')} failed: ${error.message}`,
-        error,
-      );
+      const critical = suspects.filter((extension) => extension.critical);
+      throw critical.length > 0 ? criticalFailure(critical, error) : error;
     } catch (error) {
       const untouched = job.received === received;
       if (error instanceof ExtensionFailure) {

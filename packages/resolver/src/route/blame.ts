@@ -26,7 +26,7 @@ export function blameSetup(error: unknown, { tlsDemand, boundByUrl }: Admission,
     return new ResolveError('tls-required', `${error.message}, and ${why}`, { ...error, rule: tlsDemand });
   }
   const critical = ownersOf(prepared, ['startTls']).find((extension) => extension.critical);
-  return critical ? criticalFailure(critical, error) : error;
+  return critical ? criticalFailure([critical], error) : error;
 }
 
 /**

@@ -25,9 +25,11 @@ export function ownersOf({ applied }: PreparedRequest, fields: readonly RequestF
     .map(({ extension }) => extension);
 }
 
-export function criticalFailure({ type }: UrlExtension, error: ResolveError): ResolveError {
+/** There are several suspects where a server does not say which control it minds. */
+export function criticalFailure(suspects: readonly UrlExtension[], error: ResolveError): ResolveError {
   if (isRefusal(error) || error.code === 'bind-failed') return error;
-  return wrap('critical-extension-failed', `The critical extension ${type} failed: ${error.message}`, error);
+  const types = suspects.map(({ type }) => type).join(' or ');
+  return wrap('critical-extension-failed', `The critical extension ${types} failed: ${error.message}`, error);
 }
 
 export function ignored({ type }: UrlExtension, why: string): Warning {

@@ -65,3 +65,8 @@ export interface Visit {
   /** The continuation references so far, each a list of alternatives. */
   readonly references: string[][];
 }
+
+/** An update needs a protected connection, and is never sent twice. */
+export function isUpdate({ operation }: Job): boolean {
+  return operation !== 'search' && operation !== 'compare';
+}

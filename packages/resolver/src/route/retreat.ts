@@ -26,7 +26,7 @@ export class Retreat {
   from({ fields, error }: ExtensionFailure, prepared: PreparedRequest): Warning[] {
     const owners = ownersOf(prepared, fields);
     const critical = owners.find((extension) => extension.critical);
-    if (critical) throw criticalFailure(critical, error);
+    if (critical) throw criticalFailure([critical], error);
     if (owners.length === 0) throw error;
     this.#given.push(...owners);
     return owners.map((extension) => ignored(extension, error.message));

@@ -1,9 +1,9 @@
-import { applyReferral, type LdapUrl, parse, redact } from '@ldapurl/core';
+import { applyReferral, type LdapUrl, parse } from '@ldapurl/core';
 import type { Entry } from '../entry.js';
 import { hasCode, isRefusal, ResolveError, wrap } from '../error.js';
-import { type Result, ResultCode, withoutSecretsIn } from '../result.js';
+import { type Result, ResultCode, redactAll, withoutSecretsIn } from '../result.js';
 import { type Answer, attempt } from './attempt.js';
-import type { Job, Referral, Target } from './job.js';
+import { isUpdate, type Job, type Referral, type Target } from './job.js';
 import { targetOf } from './locate.js';
 
 type Walk<Return = Result | undefined> = AsyncGenerator<readonly Entry[], Return>;
@@ -41,7 +41,7 @@ function readReferralUrl(text: string): LdapUrl | undefined {
 /** Follows one referral or reference, whose URLs are alternatives. */
 async function* follow(job: Job, from: Target, urls: readonly string[], referral: Referral): Walk {
   const { maxHops, maxReferrals } = job.rules;
-  const details = { server: referral.from, referrals: urls.map((url) => redact(url, { extensions: job.plugins })) };
+  const details = { server: referral.from, referrals: redactAll(urls, job.plugins) };
   const rule = referral.hops > maxHops ? 'maxHops' : ++job.followed > maxReferrals ? 'maxReferrals' : undefined;
   if (rule) {
     const what = rule === 'maxHops' ? `${maxHops} referrals in a row` : `${maxReferrals} referrals`;
@@ -64,7 +64,7 @@ async function* follow(job: Job, from: Target, urls: readonly string[], referral
 
 function list(job: Job, { server }: Target, urls: readonly string[], error?: ResolveError): void {
   job.references.push({
-    urls: urls.map((url) => redact(url, { extensions: job.plugins })),
+    urls: redactAll(urls, job.plugins),
     server: server.name,
     ...(error && { error }),
   });
@@ -127,7 +127,7 @@ function summarize(failures: readonly ResolveError[]): ResolveError {
 
 /** Uses the first of these servers that answers, and goes on wherever it refers to. */
 export async function* walk(job: Job, targets: readonly Target[]): Walk {
-  const repeatable = job.operation === 'search' || job.operation === 'compare';
+  const repeatable = !isUpdate(job);
   const failures: ResolveError[] = [];
   for (const target of targets) {
     const { received } = job;
