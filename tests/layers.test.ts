@@ -28,7 +28,7 @@ test.each([
   ['apps/cli/src/a.ts', "import { Client } from 'ldapts';", 'may not import'],
   ['packages/resolver/src/pool/a.ts', "import '../dispatch/call.js';", 'higher row'],
   ['packages/resolver/src/pool/a.ts', "import '@ldapurl/ldif';", 'higher row'],
-  ['packages/resolver/src/operations/login/a.ts', "import '../../resolver.js';", 'higher row'],
+  ['packages/resolver/src/accounts/login/a.ts', "import '../../resolver.js';", 'higher row'],
   ['packages/resolver/src/unlisted/a.ts', '', 'needs a row'],
   ['packages/unlisted/src/a.ts', '', 'needs a row'],
 ])('in %s, %j is refused', (file, source, words) => {

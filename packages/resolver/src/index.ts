@@ -4,21 +4,21 @@
  * @module @ldapurl/resolver
  */
 
-export type { Reference, TraceEvent, Warning } from './common/notes.js';
-export { listServers } from './dispatch/locate.js';
-export type { Entry, EntryJson } from './entry.js';
-export { type BindReason, ResolveError, type ResolveErrorCode } from './error.js';
-export type { LdifSource } from './ldif/read.js';
-export type { DiagnoseOptions, Diagnosis, DiagnosisStep } from './operations/diagnosis/types.js';
-export type { GroupOptions } from './operations/groups/types.js';
-export { withoutDomain } from './operations/login/claim.js';
-export { describeRejection } from './operations/login/rejection.js';
+export type { GroupOptions } from './accounts/groups/types.js';
+export { withoutDomain } from './accounts/login/claim.js';
+export { describeRejection } from './accounts/login/rejection.js';
 export type {
   AuthenticateOptions,
   Authentication,
   ChangePasswordOptions,
   PasswordChange,
-} from './operations/login/types.js';
+} from './accounts/login/types.js';
+export type { Reference, TraceEvent, Warning } from './common/notes.js';
+export type { DiagnoseOptions, Diagnosis, DiagnosisStep } from './diagnosis/types.js';
+export { listServers } from './dispatch/locate.js';
+export type { Entry, EntryJson } from './entry.js';
+export { type BindReason, ResolveError, type ResolveErrorCode } from './error.js';
+export type { LdifSource } from './ldif/read.js';
 export type { Modification } from './operations/modify.js';
 export type { NewName } from './operations/rename.js';
 export { type LdifOptions, searchLdif } from './operations/search-ldif.js';

@@ -1,5 +1,19 @@
 import type { Value } from '@ldapurl/filter';
+import { groupsOf, members } from './accounts/groups/calls.js';
+import type { GroupOptions } from './accounts/groups/types.js';
+import { Logins } from './accounts/login/login.js';
+import type {
+  AuthenticateOptions,
+  Authentication,
+  ChangeClaim,
+  ChangePasswordOptions,
+  Claim,
+  PasswordChange,
+} from './accounts/login/types.js';
+import { setPassword } from './accounts/passwords/reset.js';
 import { checkShape } from './common/shape.js';
+import { diagnose } from './diagnosis/diagnose.js';
+import type { DiagnoseOptions, Diagnosis } from './diagnosis/types.js';
 import { startCall } from './dispatch/call.js';
 import { createEnvironment, type Environment } from './dispatch/environment.js';
 import type { Answer, Operation } from './dispatch/types.js';
@@ -8,22 +22,8 @@ import { withResults } from './error.js';
 import { add } from './operations/add.js';
 import { compare } from './operations/compare.js';
 import { remove } from './operations/delete.js';
-import { diagnose } from './operations/diagnosis/diagnose.js';
-import type { DiagnoseOptions, Diagnosis } from './operations/diagnosis/types.js';
-import { findGroups } from './operations/groups/groups-of.js';
-import { streamMembers } from './operations/groups/members.js';
-import type { GroupOptions } from './operations/groups/types.js';
-import { Logins } from './operations/login/login.js';
-import type {
-  AuthenticateOptions,
-  Authentication,
-  ChangeClaim,
-  ChangePasswordOptions,
-  Claim,
-  PasswordChange,
-} from './operations/login/types.js';
 import { type Modification, modify } from './operations/modify.js';
-import { checkOptions, GROUP_KINDS, OPERATION_KINDS, RESOLVER_KINDS, SEARCH_KINDS } from './operations/options.js';
+import { checkOptions, OPERATION_KINDS, RESOLVER_KINDS, SEARCH_KINDS } from './operations/options.js';
 import { type NewName, rename } from './operations/rename.js';
 import { Runner } from './operations/runner.js';
 import { search } from './operations/search.js';
@@ -50,8 +50,14 @@ export interface Resolver extends AsyncDisposable {
    */
   changePassword(url: Urls, change: ChangeClaim, options?: ChangePasswordOptions): Promise<PasswordChange>;
   /**
-   * Returns the groups that the user belongs to, out of those that `groupsUrl` selects. It throws if a limit or a
-   * failure may have hidden a group.
+   * Sets the password of the entry at the URL, as an administrator does. The server hashes it, and does not ask for the
+   * old one.
+   */
+  setPassword(entryUrl: Urls, newPassword: string, options?: OperationOptions): Promise<PasswordChange>;
+  /**
+   * Returns the user's groups. A `groupsUrl` with `{dn}` or `{uid}` in it is a template for the search. With any other,
+   * every known kind of membership counts, in the groups that the URL selects. It throws if a limit or a failure may have
+   * hidden a group.
    */
   groupsOf(user: Pick<Entry, 'dn'> | string, groupsUrl: Urls, options?: GroupOptions): Promise<Entry[]>;
   /**
@@ -122,16 +128,9 @@ export function resolverIn(environment: Environment): Resolver {
       }, options),
     authenticate: (url, claim, options = {}) => logins.authenticate(url, claim, options),
     changePassword: (url, claim, options = {}) => logins.changePassword(url, claim, options),
-    groupsOf: (user, url, options = {}) =>
-      runner.run((sink) => {
-        checkOptions(options, GROUP_KINDS);
-        return findGroups(environment, user, url, options, sink);
-      }, options),
-    members: (url, options = {}) =>
-      runner.stream((sink) => {
-        checkOptions(options, GROUP_KINDS);
-        return streamMembers(environment, url, options, sink);
-      }, options),
+    setPassword: (url, newPassword, options = {}) => setPassword(runner, url, newPassword, options),
+    groupsOf: (user, url, options = {}) => groupsOf(runner, user, url, options),
+    members: (url, options = {}) => members(runner, url, options),
     diagnose: (url, options = {}) => diagnose(runner, url, options),
     compare: async (url, attribute, value, options) =>
       (await start(url, compare(attribute, value), options).finish<Answer>()).result.resultCode ===

@@ -1,6 +1,7 @@
 import { setInterval } from 'node:timers';
 import { MAX_INT } from '@ldapurl/text';
 import type { Clock } from './clock.js';
+import { type Link, List } from './list.js';
 
 // No socket or timer of a resolver keeps the process alive. This timer does, while a call waits for a server.
 let keepAlive: NodeJS.Timeout | undefined;
@@ -11,7 +12,8 @@ export class Cancellation {
   reason: Error | undefined;
   /** Set by whatever the work is waiting for. */
   onCancel: ((reason: Error) => void) | undefined;
-  #children: Cancellation[] | undefined;
+  #children: List<Cancellation> | undefined;
+  #parent: { readonly cancellation: Cancellation; readonly link: Link<Cancellation> } | undefined;
 
   constructor(
     /** Set for the pool's own work, for which no caller waits. */
@@ -33,16 +35,26 @@ export class Cancellation {
     if (this.reason) return;
     this.reason = reason;
     this.onCancel?.(reason);
-    for (const child of this.#children ?? []) child.cancel(reason);
+    for (const child of this.#children?.toArray() ?? []) child.cancel(reason);
   }
 
   /** A cancellation for work that runs beside this one's, or may be stopped by itself. It is cancelled with this one. */
   fork(): Cancellation {
     const child = new Cancellation(this.isBackground);
     child.reason = this.reason;
-    this.#children ??= [];
-    this.#children.push(child);
+    this.#children ??= new List();
+    child.#parent = { cancellation: this, link: this.#children.add(child) };
     return child;
+  }
+
+  /** For a fork whose work has ended, so that long work does not keep all of its forks. */
+  detach(): void {
+    if (this.#parent) this.#parent.cancellation.#children?.remove(this.#parent.link);
+  }
+
+  /** Whether this is the other one, or is cancelled with it. */
+  isWithin(other: Cancellation): boolean {
+    return this === other || !!this.#parent?.cancellation.isWithin(other);
   }
 
   /** Waits for something that cannot itself be stopped, such as a caller's hook. */

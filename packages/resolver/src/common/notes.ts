@@ -1,4 +1,4 @@
-import type { ResolveError } from '../error.js';
+import { isRefusal, type ResolveError } from '../error.js';
 
 // What a call reports besides its entries: trace events, warnings and references.
 
@@ -39,4 +39,20 @@ export interface Reference {
   readonly server?: string;
   /** Why following the reference was refused or failed. Absent if the policy only lists references. */
   readonly error?: ResolveError;
+}
+
+/**
+ * Why a reference was not followed.
+ *
+ * - `listed`: the policy follows none.
+ * - `denied`: the caller has ruled its host out, with `denyHosts`.
+ * - `refused`: another rule of the policy forbids it.
+ * - `failed`: it was permitted, and went wrong.
+ */
+export type Gap = 'listed' | 'denied' | 'refused' | 'failed';
+
+export function gapOf({ error }: Reference): Gap {
+  if (!error) return 'listed';
+  if (error.rule === 'denyHosts') return 'denied';
+  return isRefusal(error) ? 'refused' : 'failed';
 }

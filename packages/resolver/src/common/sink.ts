@@ -1,9 +1,9 @@
 import type { ExtensionResults } from '@ldapurl/extensions';
 import { messageOf } from '@ldapurl/text';
 import type { Entry } from '../entry.js';
-import { hasCode, isRefusal, ResolveError, wrap } from '../error.js';
+import { hasCode, ResolveError, wrap } from '../error.js';
 import type { Cancellation } from './cancellation.js';
-import type { Reference, Warning } from './notes.js';
+import { gapOf, type Reference, type Warning } from './notes.js';
 
 /** One line of work: a call, or one of the references that it follows side by side. */
 export interface Task {
@@ -33,35 +33,13 @@ export interface Sink extends Task {
   deliver(entries: readonly Entry[]): Promise<boolean>;
 }
 
-/** Keeps the results of a small search that the resolver makes for its own use. */
-export class Collector implements Sink {
-  readonly entries: Entry[] = [];
-  readonly references: Reference[] = [];
-  readonly extensionResults = {};
-  isSent = false;
-
-  constructor(
-    readonly cancellation: Cancellation,
-    readonly warn: Sink['warn'],
-  ) {}
-
-  get delivered(): number {
-    return this.entries.length;
-  }
-
-  async deliver(entries: readonly Entry[]): Promise<boolean> {
-    for (const entry of entries) this.entries.push(entry);
-    return true;
-  }
-}
-
-function incomplete({ delivered }: Sink, why: string, cause: unknown): ResolveError {
+function incomplete({ delivered }: Pick<Task, 'delivered'>, why: string, cause: unknown): ResolveError {
   const count = `${delivered} ${delivered === 1 ? 'entry' : 'entries'}`;
   return wrap('incomplete', `The results are incomplete after ${count}. ${why}`, cause);
 }
 
 /** The error to show for work that has thrown. After an entry or at a limit, it says that the results are incomplete. */
-export function failureOf(sink: Sink, thrown: unknown): unknown {
+export function failureOf(sink: Pick<Task, 'delivered'>, thrown: unknown): unknown {
   // A hook may reject with no reason, and that must not pass for success.
   const error = thrown ?? new ResolveError('invalid-argument', 'A hook failed, and gave no reason');
   const isPartial = sink.delivered > 0 || hasCode(error, 'size-limit', 'time-limit');
@@ -71,7 +49,7 @@ export function failureOf(sink: Sink, thrown: unknown): unknown {
 /** The error to show for work that has ended, if it could not follow a reference that the policy permits. */
 export function referenceFailureOf(sink: Sink): ResolveError | undefined {
   if (sink.references.length === 0) return undefined;
-  const [first, ...more] = sink.references.flatMap(({ error }) => (error && !isRefusal(error) ? error : []));
+  const [first, ...more] = sink.references.flatMap((each) => (gapOf(each) === 'failed' && each.error) || []);
   const what = more.length > 0 ? `${more.length + 1} references` : 'A reference';
   return first && incomplete(sink, `${what} could not be followed. ${first.message}`, first);
 }

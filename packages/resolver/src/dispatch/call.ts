@@ -1,13 +1,14 @@
 import type { LdapUrl } from '@ldapurl/core';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Sink } from '../common/sink.js';
+import { isFor } from '../policy/credentials.js';
 import { type CallOptions, Gate, isUpdate, type Target } from '../policy/gate.js';
 import { insistOnIdentity } from '../policy/identity.js';
 import type { Urls } from '../policy/types.js';
 import { refuseUnsupported } from './criticality.js';
 import type { Environment } from './environment.js';
 import { locate, ownTarget, readUrls } from './locate.js';
-import type { Call, Dispatch, Operation, Request, SearchSettings } from './types.js';
+import type { Answer, Call, Operation, Request, SearchSettings } from './types.js';
 
 /** The servers that these URLs name, with a default or a discovered one for a URL that has no host. */
 export async function locateAll(
@@ -23,13 +24,42 @@ export async function locateAll(
   return targets;
 }
 
+/** A list is for failover, so one that names a server twice was probably meant to search both bases. */
+function warnOfSecondBase(targets: readonly Target[], sink: Sink): void {
+  const bases = new Map<string, string>();
+  for (const { server, url } of targets) {
+    const { dn = '' } = url;
+    const first = bases.get(server.name) ?? dn;
+    bases.set(server.name, first);
+    if (isFor({ dn: first }, dn)) continue;
+    const message = `The list names ${server.name} twice, with different bases. A later URL is used only if the earlier ones fail. To look for a user below several bases, use the option "bases"`;
+    sink.warn({ code: 'not-searched', message });
+  }
+}
+
+/** Runs `work` on the servers of these URLs: at once, if each has a host. */
+export function withTargets<Value>(
+  urls: readonly LdapUrl[],
+  environment: Environment,
+  sink: Sink,
+  work: (targets: readonly Target[]) => Promise<Value>,
+): Promise<Value> {
+  const start = (targets: readonly Target[]) => {
+    if (urls.length > 1) warnOfSecondBase(targets, sink);
+    return work(targets);
+  };
+  if (urls.some(({ host }) => !host)) return locateAll(urls, environment, sink.cancellation).then(start);
+  return start(urls.map((each) => ownTarget(each, environment.plugins)));
+}
+
 type CallParts = Pick<Call, 'environment' | 'operation' | 'settings' | 'gate'> &
-  Partial<Pick<Call, 'rejectionsBefore' | 'connection' | 'decidesAccess' | 'ignoresReferences'>>;
+  Partial<Pick<Call, 'rejectionsBefore' | 'connection' | 'isNeedless'>>;
 
 /** The first request of a call whose results go to this sink. */
 export function firstRequest(parts: CallParts, targets: readonly Target[], sink: Sink): Request {
   const { environment, operation, settings, gate, connection } = parts;
   const rejectionsNow = environment.settings.rememberRejections ? 0 : environment.rejections.count;
+  const follows = environment.rules.follow && gate.purpose !== 'diagnosis';
   const call: Call = {
     environment,
     operation,
@@ -38,10 +68,10 @@ export function firstRequest(parts: CallParts, targets: readonly Target[], sink:
     sink,
     rejectionsBefore: parts.rejectionsBefore ?? rejectionsNow,
     connection,
-    decidesAccess: parts.decidesAccess ?? gate.isLogin,
-    ignoresReferences: parts.ignoresReferences,
+    follows,
+    isNeedless: parts.isNeedless,
     referralsFollowed: 0,
-    answered: environment.rules.follow ? new Set() : undefined,
+    answered: follows ? new Set() : undefined,
     sizeLimit: 0,
     timeBudget: undefined,
     lastAnswer: undefined,
@@ -50,16 +80,16 @@ export function firstRequest(parts: CallParts, targets: readonly Target[], sink:
 }
 
 /** Finds the servers for a URL, and sends the operation on its way to them. */
-export function startCall<Output>(
+export function startCall(
   environment: Environment,
-  { name, dispatch }: { readonly name: Operation['name']; readonly dispatch: Dispatch<Request, Output> },
+  { name, dispatch }: Operation,
   url: Urls,
   options: CallOptions & SearchSettings,
   sink: Sink,
-): Promise<Output> {
+): Promise<Answer> {
   const send = (named: readonly Target[]) => {
     const targets = isUpdate(name) ? named.map(insistOnIdentity) : named;
-    const gate = new Gate(environment.rules, environment.plugins, options, targets);
+    const gate = new Gate(environment.rules, environment.plugins, options, targets, 'plain');
     const request = firstRequest({ environment, operation: name, settings: options, gate }, targets, sink);
     return dispatch(request, { onEntries: ({ entries }) => sink.deliver(entries) });
   };
@@ -68,6 +98,5 @@ export function startCall<Output>(
     const message = `The URL's scope and filter are ignored: the ${name} acts only on the entry that its DN names`;
     sink.warn({ code: 'field-ignored', message });
   }
-  if (urls.some(({ host }) => !host)) return locateAll(urls, environment, sink.cancellation).then(send);
-  return send(urls.map((each) => ownTarget(each, environment.plugins)));
+  return withTargets(urls, environment, sink, send);
 }

@@ -7,7 +7,8 @@ import type { ResolverOptions } from '../policy/types.js';
 import { Pool } from '../pool/pool.js';
 import { Rejections } from '../pool/rejections.js';
 import type { Connect } from '../pool/server-pool.js';
-import { PagingMemory } from './paging-memory.js';
+import type { ServerInfo } from './products.js';
+import { RouteMemory } from './route-memory.js';
 
 /** What all the calls of one resolver have in common. */
 export interface Environment {
@@ -17,7 +18,9 @@ export interface Environment {
   readonly clock: Clock;
   readonly pool: Pool;
   readonly rejections: Rejections;
-  readonly pagingMemory: PagingMemory;
+  /** The servers that needed paging, which would otherwise send the start of every large answer twice. */
+  readonly pagingMemory: RouteMemory<true>;
+  readonly serverInfos: RouteMemory<ServerInfo>;
 }
 
 export function createEnvironment(settings: ResolverOptions, open: Dial = dial, clock = systemClock): Environment {
@@ -39,5 +42,14 @@ export function createEnvironment(settings: ResolverOptions, open: Dial = dial, 
     }
   };
   const [plugins, pool] = [withBuiltIns(settings.extensions), new Pool(connect, rules, clock)];
-  return { settings, rules, plugins, clock, pool, rejections, pagingMemory: new PagingMemory() };
+  return {
+    settings,
+    rules,
+    plugins,
+    clock,
+    pool,
+    rejections,
+    pagingMemory: new RouteMemory(),
+    serverInfos: new RouteMemory(),
+  };
 }

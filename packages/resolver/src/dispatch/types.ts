@@ -10,7 +10,7 @@ import type { Environment } from './environment.js';
 import type { TimeBudget } from './time-budget.js';
 
 /** Every layer has this signature. An interceptor takes the next layer, and returns one with a behaviour added. */
-export type Dispatch<Input, Output = Answer> = (request: Input, handler: Handler) => Promise<Output>;
+export type Dispatch<Input> = (request: Input, handler: Handler) => Promise<Answer>;
 
 /** What a caller can ask for. Each file in `operations/` makes one. */
 export interface Operation {
@@ -41,13 +41,10 @@ export interface Call {
   readonly rejectionsBefore: number;
   /** A connection that the caller holds. Requests for its server use it in place of one from the pool. */
   readonly connection: Connection | undefined;
-  /**
-   * Set for the searches of a login or for groups. A referral may narrow their filter but not replace it, and Active
-   * Directory's system partitions are not searched.
-   */
-  readonly decidesAccess: boolean;
-  /** Set if references are neither followed nor listed. */
-  readonly ignoresReferences?: boolean;
+  /** Whether referrals and references are followed, and not only listed. */
+  readonly follows: boolean;
+  /** Says which references cannot lead to anything that is wanted. Those are neither followed nor listed. */
+  readonly isNeedless: ((urls: readonly string[]) => boolean) | undefined;
   referralsFollowed: number;
   /** If referrals are followed: the keys of the searches that a server has answered. */
   readonly answered: Set<string> | undefined;

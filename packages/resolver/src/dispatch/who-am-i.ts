@@ -14,9 +14,11 @@ export async function whoAmI(
   cancellation: Cancellation,
 ): Promise<{ dn?: string; user?: string }> {
   const pending = connection.send(extendedRequest(WHO_AM_I), Done.Extended);
-  const { resultCode, value } = await pending
+  const { resultCode, value, serverMessage } = await pending
     .result(cancellation.fork())
     .finally(() => connection.abandon(pending, OVER));
-  const [, kind, name] = /^(dn|u): ?(.+)$/is.exec(resultCode === ResultCode.Success ? String(value) : '') ?? [];
+  // lldap answers in the diagnostic message.
+  const answer = resultCode === ResultCode.Success ? String(value ?? serverMessage) : '';
+  const [, kind, name] = /^(dn|u): ?(.+)$/is.exec(answer) ?? [];
   return kind?.toLowerCase() === 'dn' ? { dn: name } : { user: name };
 }

@@ -1,5 +1,6 @@
 import { format, redact } from '@ldapurl/core';
 import { hasCode } from '../error.js';
+import { isPartOfLogin } from '../policy/purpose.js';
 import { Lease } from '../pool/lease.js';
 import { ping, pingDeadline, type Stakes } from '../pool/ping.js';
 import type { Need } from '../pool/pool-entry.js';
@@ -41,7 +42,7 @@ export async function acquire(request: PermittedRequest, need: Need): Promise<Le
   try {
     if (!permission.isUnbound) {
       rejections.check(permission, call.rejectionsBefore);
-      if (call.gate.isLogin && rejections.count > 0)
+      if (rejections.count > 0 && isPartOfLogin(call.gate.purpose))
         rejections.checkBackoff(permission, call.gate.listOf(permission.server));
     }
     return await pool.acquire(permission, need, cancellation);

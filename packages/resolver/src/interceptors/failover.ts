@@ -1,5 +1,5 @@
 import { canStartOver } from '../common/sink.js';
-import { type Dispatch, extend, type Handler, type Request, type ServerRequest } from '../dispatch/types.js';
+import { type Dispatch, extend, type Request, type ServerRequest } from '../dispatch/types.js';
 import { isRefusal, ResolveError, wrap } from '../error.js';
 import type { Target } from '../policy/gate.js';
 import { isOutage } from '../pool/server-health.js';
@@ -17,7 +17,7 @@ function summarize(failures: readonly ResolveError[]): ResolveError {
   return wrap(main.code, `No server could be used. ${failures.map(({ message }) => message).join('. ')}`, main);
 }
 
-async function tryInTurn<Output>(next: Dispatch<ServerRequest, Output>, request: Request, handler: Handler) {
+async function tryInTurn<Output>(request: Request, work: (request: ServerRequest) => Promise<Output>) {
   const { pool, settings } = request.call.environment;
   const servers = request.targets.map((target) => ({ target, health: pool.healthOf(target.server), wasLeft: false }));
   for (const { health } of servers) health.noteListed();
@@ -28,14 +28,14 @@ async function tryInTurn<Output>(next: Dispatch<ServerRequest, Output>, request:
     if (!server) throw summarize(failures);
     const cancellation = request.cancellation.fork();
     const listener = server.health.hangListeners.add((hang, only) => {
-      if (only && !only.has(cancellation)) return;
+      if (only && ![...only].some((each) => each.isWithin(cancellation))) return;
       if (server.wasLeft || !canStartOver(request.task) || servers.every(({ health }) => health.isDown)) return;
       // The server may only be overloaded, so it gets another try if all the others fail.
       servers.push({ ...server, wasLeft: true });
       cancellation.cancel(hang);
     });
     try {
-      return await next(extend(request, { target: server.target, cancellation }), handler);
+      return await work(extend(request, { target: server.target, cancellation }));
     } catch (error) {
       if (!canStartOver(request.task) || !isWorthAnother(error)) throw error;
       failures.push(error);
@@ -48,9 +48,14 @@ async function tryInTurn<Output>(next: Dispatch<ServerRequest, Output>, request:
 }
 
 /** Tries the request's servers in turn, those that are down last. It leaves a server that is found to hang. */
-export function failover<Output>(next: Dispatch<ServerRequest, Output>): Dispatch<Request, Output> {
-  return (request, handler) =>
-    request.targets.length === 1
-      ? next(extend(request, { target: request.targets[0] as Target }), handler)
-      : tryInTurn(next, request, handler);
+export function onOneServer<Output>(
+  request: Request,
+  work: (request: ServerRequest) => Promise<Output>,
+): Promise<Output> {
+  const { targets } = request;
+  return targets.length === 1 ? work(extend(request, { target: targets[0] as Target })) : tryInTurn(request, work);
+}
+
+export function failover(next: Dispatch<ServerRequest>): Dispatch<Request> {
+  return (given, handler) => onOneServer(given, (request) => next(request, handler));
 }

@@ -1,8 +1,8 @@
-import { isSystemPartition } from '../dispatch/active-directory.js';
 import { shownResult } from '../dispatch/causes.js';
 import type { Answer, Continuation, Dispatch, Handler, Request } from '../dispatch/types.js';
 import { CallLimitError, isRefusal, ResolveError } from '../error.js';
 import type { Referral } from '../policy/gate.js';
+import { decidesAccess } from '../policy/purpose.js';
 import { ABANDONED } from '../protocol/responses.js';
 import { ResultCode, redactAll } from '../protocol/result.js';
 import { repeatedSearch } from './duplicates.js';
@@ -28,8 +28,7 @@ function list({ request: { call, target }, urls, wasChained }: Continuation, fai
 }
 
 function isNeedless({ request: { call }, urls, wasChained }: Continuation): boolean {
-  if (wasChained || urls.length === 0) return false;
-  return !!call.ignoresReferences || (call.decidesAccess && urls.every(isSystemPartition));
+  return !wasChained && urls.length > 0 && !!call.isNeedless?.(urls);
 }
 
 /** The request that follows these URLs of the answer. They are alternatives. */
@@ -49,7 +48,7 @@ function nextRequest(request: Request, answer: Answer, urls: readonly string[], 
   const referral: Referral = { from, protection: lease.connection.protection, hops, chain };
   const targets = urls
     .slice(0, maxReferrals)
-    .flatMap((text) => referralTarget(target, text, referral, call.decidesAccess) ?? []);
+    .flatMap((text) => referralTarget(target, text, referral, decidesAccess(call.gate.purpose)) ?? []);
   if (targets.length === 0)
     throw new ResolveError('invalid-referral', `${from} sent a referral with no valid LDAP URL`, details);
   settings.onTrace?.({ type: 'referral', message: `${from} refers to ${details.referrals.join(' or ')}` });
@@ -61,7 +60,7 @@ function chainOf({ request, result }: Answer): string[] {
   const server = request.target.server.name;
   if (request.task.delivered > 0)
     throw new ResolveError('protocol-error', `${server} sent a referral after entries`, { server });
-  if (request.call.environment.rules.follow) return [...(request.target.referral?.chain ?? []), hopKey(request)];
+  if (request.call.follows) return [...(request.target.referral?.chain ?? []), hopKey(request)];
   const shown = shownResult(request, result);
   const message = `${server} refers to ${shown.referrals.join(' or ')}; set referrals to "follow" to go there`;
   throw new ResolveError('referral-not-followed', message, { server, ...shown, rule: 'referrals' });
@@ -107,7 +106,7 @@ export function referrals(next: Dispatch<Request>): Dispatch<Request> {
 
   /** A reference that fails is listed with its error, and the others are still followed. */
   async function followAll(all: readonly Continuation[], request: Request, handler: Handler, answer: Answer) {
-    const { follow: isFollowed, approve } = request.call.environment.rules;
+    const { follows: isFollowed, environment } = request.call;
     const byUrls = new Map<string, Continuation>();
     for (const reference of isFollowed ? all : []) {
       const key = reference.urls.join('\n');
@@ -127,7 +126,7 @@ export function referrals(next: Dispatch<Request>): Dispatch<Request> {
     });
     try {
       // The approval hook may be asking a person, who needs one question at a time.
-      if (isFollowed) await sideBySide(references.map(jobOf), approve ? 1 : WIDTH, request, handler);
+      if (isFollowed) await sideBySide(references.map(jobOf), environment.rules.approve ? 1 : WIDTH, request, handler);
     } finally {
       for (const reference of references.slice(finished)) list(reference);
     }

@@ -1,10 +1,9 @@
 import type { UrlExtension } from '@ldapurl/core';
 import { VLV_RESPONSE } from '@ldapurl/text';
 import { ExtensionFailure, isCritical, ownersOf } from '../common/extension-failure.js';
-import { isActiveDirectory } from '../dispatch/active-directory.js';
 import { errorOf } from '../dispatch/causes.js';
 import { criticalFailure, ignored } from '../dispatch/criticality.js';
-import { probeServer } from '../dispatch/probe.js';
+import { serverInfoOf } from '../dispatch/server-info.js';
 import type { Batch, Dispatch, Page, SearchRequest } from '../dispatch/types.js';
 import { ResolveError } from '../error.js';
 import { identityExtensions } from '../policy/identity.js';
@@ -58,9 +57,8 @@ class OrderCheck {
 
   /** Samba sorts and sends no sort result. OpenLDAP lists the control even if only another database can sort. */
   async #sortsSilently(): Promise<boolean> {
-    const attributes = ['supportedControl', 'supportedCapabilities'];
-    const [root] = (await probeServer(this.request, { dn: '', attributes })).entries;
-    return isActiveDirectory(root) && !!root?.text('supportedControl').includes(SORT_REQUEST);
+    const { sortsSilently, controls } = await serverInfoOf(this.request);
+    return sortsSilently && controls.includes(SORT_REQUEST);
   }
 
   #fail(why: ResolveError | string): void {

@@ -1,9 +1,6 @@
-import { ANY, COUNT, checkShape, FLAG, HOOK, type Kind, LIST, TEXT, TEXTS } from '../common/shape.js';
+import { ANY, COUNT, checkShape, FLAG, HOOK, type Kind, LIST, TEXTS } from '../common/shape.js';
 import { checkCredentials } from '../policy/credentials.js';
 import type { ResolverOptions } from '../policy/types.js';
-import type { DiagnoseOptions } from './diagnosis/types.js';
-import type { GroupOptions } from './groups/types.js';
-import type { AuthenticateOptions, ChangePasswordOptions } from './login/types.js';
 import type { OperationOptions, SearchOptions } from './types.js';
 
 export const RESOLVER_KINDS: Record<keyof ResolverOptions, Kind> = {
@@ -30,37 +27,6 @@ export const SEARCH_KINDS: Record<keyof SearchOptions, Kind> = {
   timeLimit: COUNT,
   pageSize: COUNT,
   typesOnly: FLAG,
-};
-
-export const GROUP_KINDS: Record<keyof GroupOptions, Kind> = {
-  ...OPERATION_KINDS,
-  sizeLimit: COUNT,
-  timeLimit: COUNT,
-  pageSize: COUNT,
-  nested: FLAG,
-};
-
-export const CHANGE_PASSWORD_KINDS: Record<keyof ChangePasswordOptions, Kind> = {
-  ...OPERATION_KINDS,
-  as: TEXT,
-  values: ANY,
-  domains: TEXTS,
-};
-
-export const AUTHENTICATE_KINDS: Record<keyof AuthenticateOptions, Kind> = {
-  ...CHANGE_PASSWORD_KINDS,
-  attributes: TEXTS,
-  onFound: HOOK,
-  groups: ANY,
-};
-
-export const DIAGNOSE_KINDS: Record<keyof DiagnoseOptions, Kind> = {
-  signal: OPERATION_KINDS.signal,
-  credentials: ANY,
-  startTls: FLAG,
-  as: TEXT,
-  values: ANY,
-  onStep: HOOK,
 };
 
 export function checkOptions(options: OperationOptions, kinds: Record<string, Kind>): void {

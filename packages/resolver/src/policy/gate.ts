@@ -7,6 +7,7 @@ import type { Rules } from './compile.js';
 import { type ClientCertificate, clientCertificateOf, isFor } from './credentials.js';
 import type { AddressCheck } from './hosts.js';
 import { addsIdentity, ownBindName } from './identity.js';
+import type { Purpose } from './purpose.js';
 import { Protection, protectionOf, type SaslMechanism } from './sasl.js';
 import type { Server } from './server.js';
 import type { Trust } from './trust.js';
@@ -29,7 +30,7 @@ export interface Target {
 
 export interface Referral {
   readonly from: string;
-  /** That of the connection over which it came. */
+  /** How well the connection was protected over which the referral came. */
   readonly protection: Protection;
   readonly hops: number;
   /** The requests that were answered with nothing but a referral on the way here, since the last real answer. */
@@ -66,8 +67,6 @@ export interface Permission extends Route {
 export interface CallOptions {
   readonly credentials?: Credentials;
   readonly startTls?: boolean;
-  /** Set if a user's password is to follow. */
-  readonly isLogin?: boolean;
 }
 
 interface Choice extends Pick<Permission, 'credentials' | 'boundByUrl'> {
@@ -109,11 +108,8 @@ export class Gate {
     private readonly options: CallOptions,
     /** What the caller named. Only these servers get the caller's credentials. */
     private readonly named: readonly Target[],
+    readonly purpose: Purpose,
   ) {}
-
-  get isLogin(): boolean {
-    return this.options.isLogin === true;
-  }
 
   /** The servers of the caller's list if this is one of them, and otherwise this one alone. */
   listOf(server: Server): string[] {
@@ -147,7 +143,7 @@ export class Gate {
     const asked = server.scheme === 'ldaps' ? 'off' : (request.startTls ?? 'off');
     let tlsDemand = this.#demandForTls(target, choice.credentials, layer);
     // Only an anonymous read may go on in the clear after asking for TLS.
-    if (asked === 'try' && (credentials || updating || options.isLogin)) tlsDemand ??= 'caller';
+    if (asked === 'try' && (credentials || updating || this.purpose === 'login')) tlsDemand ??= 'caller';
     const startTls = tlsDemand ? 'require' : asked;
     if (
       server.scheme === 'ldap' &&
@@ -174,7 +170,7 @@ export class Gate {
       boundByUrl,
     };
     // If the password could not be sent, no answer may come first, such as that there is no such user.
-    if (options.isLogin && !target.referral) this.#tlsForPassword(target, permission);
+    if (this.purpose === 'login' && !target.referral) this.#tlsForPassword(target, permission);
     return permission;
   }
 
@@ -218,7 +214,7 @@ export class Gate {
       return isHeld || this.rules.approve || this.rules.isAllowedByName(server) ? [identity, host] : [identity];
     // A referral may lead to a server that is the caller's only because DNS said so.
     const sources =
-      (credentials || this.options.isLogin) && !isHeld
+      (credentials || this.purpose === 'login') && !isHeld
         ? this.named.filter((each) => each.server.name === server.name)
         : [];
     const domain = sources.every((each) => each.identity) ? sources[0]?.identity : undefined;

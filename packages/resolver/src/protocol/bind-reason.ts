@@ -13,12 +13,13 @@ const BY_POLICY: Readonly<Record<number, BindReason | undefined>> = {
   [PolicyError.ChangeAfterReset]: 'must-change-password',
 };
 
-/** 389 DS and FreeIPA tell some states of an account only by their message. */
+/** 389 DS, FreeIPA and Kanidm tell some states of an account only by their message. */
 const BY_MESSAGE: readonly (readonly [ResultCode, RegExp, BindReason])[] = [
   [ResultCode.UnwillingToPerform, /account (?:is )?inactivated/i, 'disabled'],
   [ResultCode.UnwillingToPerform, /too many failed logins|permanently locked/i, 'locked'],
-  [ResultCode.UnwillingToPerform, /account\b.* is expired/i, 'expired'],
+  [ResultCode.UnwillingToPerform, /account\b.* is expired/i, 'disabled'],
   [ResultCode.ConstraintViolation, /retry limit|inactivity limit/i, 'locked'],
+  [ResultCode.Other, /^NoMatchingEntries$/, 'no-such-user'],
 ];
 
 /** The Win32 error after "data" in Active Directory's message. */
@@ -31,7 +32,7 @@ const ACTIVE_DIRECTORY: Readonly<Record<string, BindReason | undefined>> = {
   '532': 'expired',
   '533': 'disabled',
   '569': 'restricted',
-  '701': 'expired',
+  '701': 'disabled', // The account has expired, and no new password mends that.
   '773': 'must-change-password',
   '775': 'locked',
 };
@@ -40,8 +41,8 @@ const WORDS: Readonly<Record<BindReason, string>> = {
   'no-such-user': 'there is no such user',
   'wrong-password': 'the name or the password is wrong',
   locked: 'the account is locked',
-  disabled: 'the account is disabled',
-  expired: 'the password or the account has expired',
+  disabled: 'the account is disabled, or has expired',
+  expired: 'the password has expired',
   'must-change-password': 'the password must be changed first',
   restricted: 'the account may not log in at this time or from this machine',
 };

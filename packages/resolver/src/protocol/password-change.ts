@@ -1,36 +1,61 @@
-import { ber } from '@ldapurl/extensions';
+import { ber, type Control } from '@ldapurl/extensions';
 import { berElement } from '@ldapurl/text';
 import { Attribute, Change, ModifyRequest } from 'ldapts';
 import type { BindReason } from '../error.js';
 import { PASSWORD_POLICY, PolicyError, readPolicy } from './controls/password-policy.js';
 import { envelope } from './envelope.js';
-import type { Message } from './requests.js';
+import { Done } from './reader.js';
+import { type Message, toControls } from './requests.js';
 import type { FinalResult } from './responses.js';
 import { ResultCode } from './result.js';
-
-// Both requests hold the old password, so the server checks it whoever sends them.
 
 const PASSWORD_MODIFY = '1.3.6.1.4.1.4203.1.11.1';
 const EXTENDED_REQUEST = 0x77;
 
-/** RFC 3062. With no DN, it is for the account that is bound. */
-export function passwordModifyRequest(dn: string | undefined, oldPassword: string, newPassword: string): Message {
-  const value = ber.sequence([
-    ...(dn ? [ber.octets(dn, 0x80)] : []),
-    ber.octets(oldPassword, 0x81),
-    ber.octets(newPassword, 0x82),
-  ]);
+/** RFC 3062 */
+function passwordModify(
+  dn: string,
+  oldPassword: string | undefined,
+  newPassword: string,
+  controls: readonly Control[],
+): Message {
+  const old = oldPassword === undefined ? [] : [ber.octets(oldPassword, 0x81)];
+  const value = ber.sequence([ber.octets(dn, 0x80), ...old, ber.octets(newPassword, 0x82)]);
   const request = berElement(EXTENDED_REQUEST, [berElement(0x80, PASSWORD_MODIFY), berElement(0x81, value)]);
-  return envelope(request, [PASSWORD_POLICY]);
+  return envelope(request, [...controls, PASSWORD_POLICY]);
 }
 
-/** MS-ADTS §3.1.1.3.1.5.1. A delete and an add are a change; a replace would be an administrator's reset. */
-export function unicodePwdRequest(dn: string, oldPassword: string, newPassword: string): Message {
-  const change = (operation: 'delete' | 'add', password: string) => {
+/** MS-ADTS §3.1.1.3.1.5.1. A delete and an add are a change, and a replace is an administrator's reset. */
+function unicodePwd(
+  dn: string,
+  oldPassword: string | undefined,
+  newPassword: string,
+  controls: readonly Control[],
+): Message {
+  const change = (operation: Change['operation'], password: string) => {
     const modification = new Attribute({ type: 'unicodePwd', values: [Buffer.from(`"${password}"`, 'utf16le')] });
     return new Change({ operation, modification });
   };
-  return new ModifyRequest({ messageId: 0, dn, changes: [change('delete', oldPassword), change('add', newPassword)] });
+  const changes =
+    oldPassword === undefined
+      ? [change('replace', newPassword)]
+      : [change('delete', oldPassword), change('add', newPassword)];
+  return new ModifyRequest({ messageId: 0, dn, changes, controls: toControls(controls) });
+}
+
+export type PasswordMethod = 'password-modify' | 'unicodePwd';
+
+/** With the old password it is a user's change, and without it an administrator's reset. */
+export function newPasswordRequest(
+  method: PasswordMethod,
+  dn: string,
+  oldPassword: string | undefined,
+  newPassword: string,
+  controls: readonly Control[] = [],
+): { readonly message: Message; readonly done: Done } {
+  return method === 'unicodePwd'
+    ? { message: unicodePwd(dn, oldPassword, newPassword, controls), done: Done.Modify }
+    : { message: passwordModify(dn, oldPassword, newPassword, controls), done: Done.Extended };
 }
 
 /** draft-behera-ldap-password-policy §6.2 */
@@ -43,10 +68,13 @@ const POLICY_WORDS: Readonly<Record<number, string | undefined>> = {
   9: 'the new password is too long',
 };
 
+export interface Refusal {
+  readonly reason: BindReason | 'password-rejected';
+  readonly words?: string;
+}
+
 /** Why the server refused a change, if that is about the user or the passwords and is no fault. */
-export function refusalOf(
-  result: FinalResult,
-): { reason: BindReason | 'password-rejected'; words?: string } | undefined {
+export function refusalOf(result: FinalResult): Refusal | undefined {
   const { resultCode, serverMessage } = result;
   const { error = -1 } = readPolicy(result);
   // Active Directory starts its message with a Win32 error.

@@ -36,6 +36,7 @@ export const enum ResultCode {
   Busy = 51,
   Unavailable = 52,
   UnwillingToPerform = 53,
+  Other = 80,
 }
 
 const MEANINGS: Readonly<Record<number, string>> = {

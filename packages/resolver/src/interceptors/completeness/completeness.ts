@@ -95,7 +95,7 @@ class WholeSearch {
   /** Most searches are small, so one starts on a shared connection if it can. */
   async #first(): Promise<Attempt> {
     const { task, cancellation, permission, controls, call } = this.request;
-    const needsPages = (lease: Lease) => lease.isCrowded || call.environment.pagingMemory.has(permission);
+    const needsPages = (lease: Lease) => lease.isCrowded || call.environment.pagingMemory.get(permission);
     const pageSizeOn = (lease: Lease) => this.#pageSize ?? (!lease.isShared && needsPages(lease) ? PAGE_SIZE : 0);
     if (!this.#pageSize && controls.every(canShare)) {
       const attempt = await this.#attempt(this.#isForOneEntry || task.turn ? 'shared' : 'any', pageSizeOn);
@@ -135,7 +135,7 @@ class WholeSearch {
     if (this.#pageSize === 0 || this.#isAtOwnLimit(limited)) return limited;
     const paged = await this.#findPageSize(await this.#again(PAGE_SIZE));
     if (paged.count === 0 && (limited.count > 0 || !isSuccess(paged))) return limited;
-    if (paged.count > limited.count) this.request.call.environment.pagingMemory.add(this.request.permission);
+    if (paged.count > limited.count) this.request.call.environment.pagingMemory.set(this.request.permission, true);
     if (isSuccess(paged) && !(await this.#isWhole(paged, limited))) paged.answer = limited.answer;
     return paged;
   }

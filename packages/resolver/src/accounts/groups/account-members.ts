@@ -1,0 +1,36 @@
+import { and, equal, type Filter, or } from '@ldapurl/filter';
+import type { Entry } from '../../entry.js';
+import type { Query } from '../../session/query.js';
+import type { Session } from '../../session/session.js';
+import { NAMES_PER_SEARCH, SMALL_SEARCHES_AT_ONCE } from './directory.js';
+import type { Layout } from './layout.js';
+import type { MemberList } from './member-list.js';
+import { chunksOf, inParallel } from './parallel.js';
+import { hasClass, ofClass, sidOf } from './schema.js';
+
+/** Adds the accounts that a group holds without their DNs: by `memberUid`, or as their primary group. */
+export async function addAccounts(session: Session, list: MemberList, group: Entry, layout: Layout): Promise<void> {
+  const add = (filter: Filter, keep: (entry: Entry) => boolean, behindReferences?: 'nothing') => {
+    const dn = layout.treeOf(group.dn) ?? '';
+    const query: Query = { dn, scope: 'sub', filter, attributes: list.attributes, behindReferences };
+    return session.stream(query, (entries) => list.add(entries.filter(keep)));
+  };
+
+  await inParallel(chunksOf(group.text('memberUid'), NAMES_PER_SEARCH), SMALL_SEARCHES_AT_ONCE, async (uids) => {
+    const missing = new Set(uids);
+    await add(or(...uids.map((uid) => equal('uid', uid))), (entry) => {
+      // `uid` ignores letter case, and `memberUid` does not (RFC 2307 §3).
+      const own = entry.text('uid').filter((uid) => uids.includes(uid));
+      for (const uid of own) missing.delete(uid);
+      return own.length > 0;
+    });
+    for (const uid of missing) list.noteMissing(uid, group);
+  });
+
+  for (const gid of hasClass(group, 'posixGroup') ? group.text('gidNumber') : [])
+    await add(and(ofClass('posixAccount'), equal('gidNumber', gid)), () => true);
+
+  const sid = sidOf(group);
+  // A primary group is in its account's own domain, so no reference can lead to more.
+  if (sid) await add(equal('primaryGroupID', sid.rid), (entry) => sidOf(entry)?.domain === sid.domain, 'nothing');
+}

@@ -1,0 +1,82 @@
+import { type Interpretation, interpret, type LdapUrl, type LoginOptions } from '@ldapurl/core';
+import { parseDn } from '@ldapurl/dn';
+import { dropNeedlessEscapes, printable } from '@ldapurl/text';
+import type { Entry } from '../../entry.js';
+import { invalid } from '../../operations/attributes.js';
+import type { Urls } from '../../policy/types.js';
+import type { Session } from '../../session/session.js';
+import { notReadable, SMALL_SEARCHES_AT_ONCE } from './directory.js';
+import { namingUid } from './names.js';
+import { inParallel } from './parallel.js';
+
+// A groups URL with {dn}, {uid} or {user} says itself how a group names its members.
+
+type Values = LoginOptions['values'];
+
+/** Who the groups are wanted for. An entry from a login has the `uid` that a template needs. */
+export interface Member {
+  readonly dn: string;
+  readonly entry?: Entry;
+  readonly user?: string;
+}
+
+export const MEMBER_NAMES = ['dn', 'uid', 'user'];
+
+/** Throws for a placeholder that has no value. */
+export function fillUrls(url: Urls, values: Values = {}): readonly LdapUrl[] {
+  const { searches, error } = interpret(url, { kind: 'search', values });
+  if (error) throw error;
+  return searches;
+}
+
+/** A user may be able to add values to `uid`, but cannot change the one in the DN that way. */
+async function uidOf(session: Session, { dn, entry }: Member): Promise<string> {
+  const naming = namingUid(dn);
+  if (naming !== undefined) return naming;
+  const read = entry?.get('uid').length ? entry : await session.read(dn, ['uid']);
+  if (!read) throw notReadable(`The user ${printable(dn)}`);
+  const [uid, another] = read.text('uid');
+  if (uid !== undefined && another === undefined) return uid;
+  const fault = another === undefined ? 'no uid that the reader may see' : 'several values of uid, and none in its DN';
+  return invalid(`The groups URL has {uid}, and ${printable(dn)} has ${fault}`);
+}
+
+export class GroupTemplate {
+  constructor(
+    private readonly url: Urls,
+    private readonly values: Values,
+    private readonly placeholders: Interpretation['placeholders'],
+  ) {
+    const stray = placeholders.find(
+      ({ name = '', part }) => MEMBER_NAMES.includes(name) && part !== 'dn' && part !== 'filter',
+    );
+    if (stray) invalid(`In a groups URL, {${stray.name}} can stand only in the DN or the filter`);
+  }
+
+  has(name: string): boolean {
+    return this.placeholders.some((each) => each.name === name);
+  }
+
+  fill(dn: string, uid?: string, user?: string): readonly LdapUrl[] {
+    // As text, it would be one value of a DN.
+    const isBase = this.placeholders.some(({ name, takesDn }) => name === 'dn' && takesDn);
+    const own = { dn: isBase ? parseDn(dropNeedlessEscapes(dn)) : dn, uid, user: user ?? this.values?.user };
+    return fillUrls(this.url, { ...this.values, ...own });
+  }
+
+  /** One search for the member and, if groups are nested, one more for each group. Those of a level go out together. */
+  async findGroups(session: Session, member: Member, isNested: boolean): Promise<Entry[]> {
+    const uid = this.has('uid') ? await uidOf(session, member) : undefined;
+    const groups = new Map<string, Entry>();
+    const fresh = [member.dn];
+    const findHolders = async (name: string) => {
+      const { dn = '', scope, filter, attributes } = this.fill(name, uid, member.user)[0] as LdapUrl;
+      for (const group of await session.search({ dn, scope, filter, attributes })) {
+        if (!groups.has(group.dn) && isNested && this.has('dn')) fresh.push(group.dn);
+        groups.set(group.dn, group);
+      }
+    };
+    while (fresh.length > 0) await inParallel(fresh.splice(0), SMALL_SEARCHES_AT_ONCE, findHolders);
+    return [...groups.keys()].sort().map((dn) => groups.get(dn) as Entry);
+  }
+}

@@ -1,0 +1,115 @@
+import { compileLogin, format, type LdapUrl, type Login, type LoginOptions } from '@ldapurl/core';
+import { ANY, checkShape, FLAG, HOOK, type Kind, TEXT, TEXTS } from '../../common/shape.js';
+import type { Sink } from '../../common/sink.js';
+import { withTargets } from '../../dispatch/call.js';
+import { readUrls } from '../../dispatch/locate.js';
+import { invalid } from '../../operations/attributes.js';
+import { checkOptions, OPERATION_KINDS } from '../../operations/options.js';
+import type { Runner } from '../../operations/runner.js';
+import type { OperationOptions } from '../../operations/types.js';
+import type { Urls } from '../../policy/types.js';
+import { Session } from '../../session/session.js';
+import { GroupsUrl } from '../groups/groups-url.js';
+import { changePassword } from '../passwords/change.js';
+import { UNSENDABLE } from '../passwords/outcome.js';
+import { attributesToRead, authenticate } from './authenticate.js';
+import { isSendable, readClaim } from './claim.js';
+import { describeRejection } from './rejection.js';
+import type {
+  AuthenticateOptions,
+  Authentication,
+  ChangeClaim,
+  ChangePasswordOptions,
+  Claim,
+  PasswordChange,
+} from './types.js';
+
+const CHANGE_PASSWORD_KINDS: Record<keyof ChangePasswordOptions, Kind> = {
+  ...OPERATION_KINDS,
+  as: TEXT,
+  values: ANY,
+  domains: TEXTS,
+  bases: TEXTS,
+};
+
+const AUTHENTICATE_KINDS: Record<keyof AuthenticateOptions, Kind> = {
+  ...CHANGE_PASSWORD_KINDS,
+  attributes: TEXTS,
+  onFound: HOOK,
+  groups: ANY,
+  nested: FLAG,
+};
+
+const withAttributes = (urls: readonly LdapUrl[], attributes: LdapUrl['attributes']) =>
+  urls.map((url) => ({ ...url, attributes }));
+
+function checkBases({ hasUserInDn }: Login, bases: readonly string[] | undefined): void {
+  if (!bases) return;
+  if (hasUserInDn) invalid('"bases" replaces the URL\'s DN, so that cannot have {user} in it');
+  if (bases.length === 0) invalid('"bases" needs at least one DN');
+  for (const dn of bases) format({ scheme: 'ldap', dn });
+}
+
+/** The calls that take a user's password. A program has few login URLs and uses them often, so the last reading is kept. */
+export class Logins {
+  #last: { readonly key: string; readonly login: Login } | undefined;
+
+  constructor(private readonly runner: Runner) {}
+
+  async authenticate(url: Urls, claim: Claim, options: AuthenticateOptions): Promise<Authentication> {
+    checkOptions(options, AUTHENTICATE_KINDS);
+    checkShape(claim, { user: TEXT, password: TEXT }, 'the login');
+    const login = this.#read(url, options);
+    checkBases(login, options.bases);
+    // A bad URL for the groups must fail before the password is sent.
+    const groups = options.groups === undefined ? undefined : new GroupsUrl(options.groups, options, 'login-groups');
+    const candidate = readClaim(login, claim, options);
+    if ('ok' in candidate) return candidate;
+    const wanted = options.attributes?.length === 0 ? ['1.1'] : (options.attributes ?? candidate.urls[0]?.attributes);
+    const attributes = attributesToRead(wanted, groups);
+    const urls =
+      attributes === candidate.urls[0]?.attributes ? candidate.urls : withAttributes(candidate.urls, attributes);
+    return this.#run(urls, options, (session) =>
+      groups
+        ? groups.withSession(session.environment, session.sink, (own) =>
+            authenticate(session, candidate, wanted, { url: groups, session: own }),
+          )
+        : authenticate(session, candidate, wanted, undefined),
+    );
+  }
+
+  async changePassword(url: Urls, claim: ChangeClaim, options: ChangePasswordOptions): Promise<PasswordChange> {
+    checkOptions(options, CHANGE_PASSWORD_KINDS);
+    checkShape(claim, { user: TEXT, password: TEXT, newPassword: TEXT }, 'the change');
+    const login = this.#read(url, options);
+    checkBases(login, options.bases);
+    const candidate = readClaim(login, claim, options);
+    if ('ok' in candidate) return { ...candidate, message: describeRejection(candidate.reason, login) };
+    const { newPassword = '' } = claim;
+    if (!isSendable(newPassword)) return UNSENDABLE;
+    return this.#run(withAttributes(candidate.urls, ['1.1']), options, (session) =>
+      changePassword(session, candidate, newPassword),
+    );
+  }
+
+  #run<Outcome>(
+    urls: readonly LdapUrl[],
+    options: OperationOptions,
+    work: (session: Session) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    const { environment } = this.runner;
+    const start = (sink: Sink) =>
+      withTargets(readUrls(urls), environment, sink, (targets) =>
+        work(Session.open(environment, 'login', targets, options, sink)),
+      );
+    return this.runner.run(start, options);
+  }
+
+  #read(url: Urls, { as, values }: LoginOptions): Login {
+    this.runner.checkOpen();
+    if (typeof url !== 'string' || values) return compileLogin(url, { as, values });
+    const key = `${as} ${url}`;
+    if (this.#last?.key !== key) this.#last = { key, login: compileLogin(url, { as }) };
+    return this.#last.login;
+  }
+}
