@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createResolver } from '@ldapurl/resolver';
 import {
   ADMIN,
+  collect,
   DS389_ACCOUNTS,
   ldifEntry,
   ldifUser,
@@ -23,7 +24,7 @@ const servers = {};
 const as = (user, password = USER_PASSWORD) => ({ user, password });
 const secondsFromNow = (seconds) => new Date(Date.now() + seconds * 1000).toISOString().replace(/[-:T]|\.\d+/g, '');
 const ordinary = (more) =>
-  ldifUser('bo', { description: 'ann', ...more }) + ldifUser('cy', more) + ldifUser('di', more);
+  ldifUser('bo', { description: 'ann', ...more }) + ldifUser('cy', more) + ldifUser('di', more) + ldifUser('ed', more);
 
 async function openLdap() {
   const lenient = { pwdAttribute: '2.5.4.35', pwdMaxAge: '86400', pwdGraceAuthNLimit: '2', pwdExpireWarning: '7200' };
@@ -93,13 +94,30 @@ accountInactivityLimit: 60`;
   return { ...server, ...urlsOf(server.ldapiUrl), account: server.admin };
 }
 
+/** Only `joseph` can bind. The description of `joseph` is another's name, and the account `gone` has expired. */
+const WINDOWS_USERS = {
+  netbios: { pwdLastSet: '0' },
+  upn: { pwdLastSet: '0', userPrincipalName: 'principal@ad.example.test', description: 'principal' },
+  jo: { pwdLastSet: '0' },
+  joseph: { description: 'jo' },
+  gone: { accountExpires: '120000000000000000' },
+};
+
 async function samba() {
   const server = await startSamba(tls, { 'old password allowed period': '0' });
   const { url, base, admin } = server;
   server.tool('domain', 'passwordsettings', 'set', '--min-pwd-age=0');
   const dnOf = (name) => `CN=${name},CN=Users,${base}`;
   const unicodePwd = Buffer.from(`"${USER_PASSWORD}"`, 'utf16le');
-  const users = { ann: {}, bo: { description: 'ann' }, cy: {}, di: {}, 'must-change-password': { pwdLastSet: '0' } };
+  const users = {
+    ann: {},
+    bo: { description: 'ann' },
+    cy: {},
+    di: {},
+    'must-change-password': { pwdLastSet: '0' },
+    ed: {},
+    ...WINDOWS_USERS,
+  };
   for (const [name, more] of Object.entries(users)) {
     const attributes = { objectClass: 'user', sAMAccountName: name, userAccountControl: '512', unicodePwd, ...more };
     await resolver.add(`${url}/${dnOf(name)}`, attributes, { credentials: admin });
@@ -171,6 +189,22 @@ describe.each(['OpenLDAP', '389 DS', 'Samba'])('%s', (name) => {
     expect((await logIn(user, NEW)).ok).toBe(true);
   });
 
+  test('an administrator sets a password, which the server hashes', async () => {
+    const { admin, bySearch, dnOf } = servers[name];
+    const urlOf = (user) => bySearch.replace(/(\/\/[^/]+\/).*/, `$1${dnOf(user)}`);
+    const set = (user, password) => resolver.setPassword(urlOf(user), password, { credentials: admin });
+    expect(await set('nobody', NEW)).toMatchObject({ ok: false, reason: 'no-such-user' });
+    // The others let their administrator past the policy.
+    if (name === 'Samba') expect(await set('ed', 'Zq1')).toMatchObject({ ok: false, reason: 'password-rejected' });
+    expect(await set('ed', NEW)).toEqual({ ok: true });
+    expect((await logIn('ed')).reason).toBe('wrong-password');
+    expect((await logIn('ed', NEW)).reason).toBe(name === '389 DS' ? 'must-change-password' : undefined);
+    const {
+      entries: [entry],
+    } = await collect(resolver.search(`${urlOf('ed')}?userPassword`, { credentials: admin }));
+    expect(entry.text('userPassword')).toEqual(name === 'Samba' ? [] : [expect.stringMatching(/^\{[\w-]+\}/)]);
+  });
+
   // Active Directory reports no expiry, and its passwords cannot be read.
   if (name === 'Samba') return;
 
@@ -198,7 +232,7 @@ describe.each(['OpenLDAP', '389 DS', 'Samba'])('%s', (name) => {
     expect(stored).toEqual([expect.stringMatching(/^\{[\w-]+\}/)]);
   });
 
-  test('the old password is checked against the entry that the searching account changes', async () => {
+  test('the searching account changes only the entry of the name that tried to bind', async () => {
     const { other, admin, bySearch, dnOf } = servers[name];
     const ann = bySearch.replace(/\/o=x.*/, `/${dnOf('ann')}`);
     const own = [
@@ -207,7 +241,25 @@ describe.each(['OpenLDAP', '389 DS', 'Samba'])('%s', (name) => {
     ];
     await resolver.modify(ann, own, { credentials: admin });
     const outcome = await resolver.changePassword(other, { ...as('grace'), newPassword: NEW }, { credentials: admin });
-    expect([outcome.reason, (await logIn('ann', NEW)).reason]).toEqual(['wrong-password', 'wrong-password']);
+    expect([outcome.reason, (await logIn('ann', NEW)).reason]).toEqual(['ambiguous-user', 'wrong-password']);
+  });
+});
+
+describe('on Active Directory, for a user who cannot bind', () => {
+  const change = (attribute, bindName, user) => {
+    const { url, base, account } = servers.Samba;
+    const login = `${url}/${base}??sub?(${attribute}={user})?bindname=${bindName}`;
+    return resolver.changePassword(login, { ...as(user), newPassword: NEW }, { credentials: account });
+  };
+
+  test.each([
+    ['description', 'AD%5C{user}', 'jo', 'ambiguous-user'],
+    ['description', '{user}@ad.example.test', 'jo', 'ambiguous-user'],
+    ['sAMAccountName', 'AD%5C{user}', 'gone', 'disabled'],
+    ['sAMAccountName', 'AD%5C{user}', 'netbios', undefined],
+    ['description', '{user}@ad.example.test', 'principal', undefined],
+  ])('a change by %s and the bind name %s for %s ends in %s', async (attribute, bindName, user, reason) => {
+    expect((await change(attribute, bindName, user)).reason).toBe(reason);
   });
 });
 

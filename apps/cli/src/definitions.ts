@@ -103,7 +103,8 @@ function login(command: Command, finish: Finish): void {
     .addOption(asOption('read a URL without {user} as this program does', 'logins'))
     .addOption(setOption())
     .option('--domain <name>', 'accept NAME\\user and user@NAME', collect)
-    .option('--groups <url>', "show which of this URL's groups the user is in")
+    .option('--groups <url>', "show the user's groups; the URL may have {dn}, {uid} or {user}")
+    .option('--nested', 'repeat a template for groups with each group as {dn}')
     .option('--json', 'print the outcome as JSON');
   withSettings(withConnection(command)).action(async (url, user, flags) => {
     const { loginCommand } = await import('./commands/login.js');

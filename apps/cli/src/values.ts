@@ -9,9 +9,12 @@ export interface ValueFlags {
 const isPlaceholderName = (name: string) => interpret(`ldap:///cn={{${name}}}`).placeholders[0]?.name === name;
 
 /** Reads the values of `--set`. A value is parsed as a DN if its placeholder stands for whole RDNs of the URL's DN. */
-export function valuesOf(template: string, { set }: ValueFlags): Record<string, string | Dn> | undefined {
+export function valuesOf(
+  templates: string | readonly string[],
+  { set }: ValueFlags,
+): Record<string, string | Dn> | undefined {
   if (!set) return undefined;
-  const { placeholders } = interpret(template);
+  const placeholders = [templates].flat().flatMap((template) => interpret(template).placeholders);
   const read = (pair: string) => {
     const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
     if (!name || !isPlaceholderName(name)) throw new Stop(Exit.Usage, '--set takes NAME=VALUE');

@@ -1,4 +1,15 @@
-import { type Consumer, checkEach, format, interpret, type LdapUrl, type Login, parse, redact } from '@ldapurl/core';
+import {
+  type Consumer,
+  checkEach,
+  format,
+  interpret,
+  type LdapUrl,
+  type Login,
+  type LoginOptions,
+  parse,
+  redact,
+} from '@ldapurl/core';
+import { parseDn } from '@ldapurl/dn';
 import { type Authentication, describeRejection, withoutDomain } from '@ldapurl/resolver';
 import { printable } from '@ldapurl/text';
 import { Exit } from '../exit.js';
@@ -8,7 +19,7 @@ import { openSession } from '../search/connect.js';
 import { reportFailure } from '../search/failure.js';
 import type { ConnectionFlags } from '../search/flags.js';
 import { OpenLdapDefaults } from '../search/openldap-defaults.js';
-import { loadSettings } from '../settings.js';
+import { loadSettings, type Settings } from '../settings.js';
 import { formatDiagnostics, hasError } from '../terminal/diagnostics.js';
 import { askPassword, readInputLine } from '../terminal/prompt.js';
 import { say } from '../terminal/say.js';
@@ -20,6 +31,7 @@ import { readArgument } from './search.js';
 interface Flags extends ConnectionFlags, ValueFlags {
   readonly as?: Consumer;
   readonly groups?: string;
+  readonly nested?: boolean;
   readonly json?: boolean;
   readonly domain?: readonly string[];
 }
@@ -46,9 +58,22 @@ function showOutcome(outcome: Authentication, login: Login, selectors: readonly 
   out.write(`\n${entry.write([outcome.entry])}${entry.flush?.() ?? ''}`);
 }
 
+/** A template is passed on as it is. Its `urls` are samples, which show its servers. */
+function readGroups(
+  text: string,
+  values: LoginOptions['values'],
+  settings: Settings,
+): { urls: readonly LdapUrl[] | undefined; template?: string } {
+  if (interpret(text).names.length === 0) return { urls: readArgument(text, settings) };
+  const anyone = { dn: parseDn('cn=anyone'), uid: 'anyone', user: 'anyone' };
+  const { searches, error } = interpret(text, { kind: 'search', values: { ...values, ...anyone } });
+  if (error) throw error;
+  return { urls: searches, template: text };
+}
+
 export async function loginCommand(text: string, user: string, flags: Flags): Promise<Exit> {
   const settings = await loadSettings(flags);
-  const reading = { as: flags.as, values: valuesOf(text, flags) };
+  const reading = { as: flags.as, values: valuesOf([text, flags.groups ?? ''], flags) };
   const { login, error } = interpret(text, { ...reading, kind: 'login' });
   if (!login) {
     const checked = checkEach(text, { as: flags.as, extensions: settings.extensions });
@@ -58,10 +83,10 @@ export async function loginCommand(text: string, user: string, flags: Flags): Pr
   }
   const name = withoutDomain(user, flags.domain);
   const urls = login.urlsFor(name);
-  const groups = flags.groups === undefined ? undefined : readArgument(flags.groups, settings);
-  if (flags.groups !== undefined && !groups) return Exit.Invalid;
+  const groups = flags.groups === undefined ? { urls: [] } : readGroups(flags.groups, reading.values, settings);
+  if (!groups.urls) return Exit.Invalid;
   const { resolver, options, context } = await openSession(
-    [...urls, ...(groups ?? [])],
+    [...urls, ...groups.urls],
     flags,
     settings,
     await OpenLdapDefaults.read(flags),
@@ -81,7 +106,8 @@ export async function loginCommand(text: string, user: string, flags: Flags): Pr
         ...options,
         ...reading,
         domains: flags.domain,
-        groups,
+        groups: groups.template ?? (groups.urls.length > 0 ? groups.urls : undefined),
+        nested: flags.nested,
         onFound,
         onWarning: ({ message }) => say('warning', message),
       },

@@ -17,7 +17,7 @@ const BY_POLICY: Readonly<Record<number, BindReason | undefined>> = {
 const BY_MESSAGE: readonly (readonly [ResultCode, RegExp, BindReason])[] = [
   [ResultCode.UnwillingToPerform, /account (?:is )?inactivated/i, 'disabled'],
   [ResultCode.UnwillingToPerform, /too many failed logins|permanently locked/i, 'locked'],
-  [ResultCode.UnwillingToPerform, /account\b.* is expired/i, 'disabled'],
+  [ResultCode.UnwillingToPerform, /account\b.* is expired/i, 'expired'],
   [ResultCode.ConstraintViolation, /retry limit|inactivity limit/i, 'locked'],
   [ResultCode.Other, /^NoMatchingEntries$/, 'no-such-user'],
 ];
@@ -42,7 +42,7 @@ const WORDS: Readonly<Record<BindReason, string>> = {
   'wrong-password': 'the name or the password is wrong',
   locked: 'the account is locked',
   disabled: 'the account is disabled, or has expired',
-  expired: 'the password has expired',
+  expired: 'the password or the account has expired',
   'must-change-password': 'the password must be changed first',
   restricted: 'the account may not log in at this time or from this machine',
 };

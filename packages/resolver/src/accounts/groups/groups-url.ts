@@ -31,7 +31,7 @@ export class GroupsUrl {
     const { values } = options;
     if (names.some((name) => MEMBER_NAMES.includes(name))) {
       this.#template = new GroupTemplate(url, values, placeholders);
-      this.#urls = this.#template.fill('cn=member', 'member', purpose === 'login-groups' ? 'member' : undefined);
+      this.#urls = this.#template.sampleUrls(purpose === 'login-groups');
     } else {
       this.#urls = names.length > 0 ? fillUrls(url, values) : readUrls(url);
     }

@@ -46,18 +46,24 @@ export class GroupTemplate {
     private readonly url: Urls,
     private readonly values: Values,
     private readonly placeholders: Interpretation['placeholders'],
-  ) {
-    const stray = placeholders.find(
-      ({ name = '', part }) => MEMBER_NAMES.includes(name) && part !== 'dn' && part !== 'filter',
-    );
-    if (stray) invalid(`In a groups URL, {${stray.name}} can stand only in the DN or the filter`);
-  }
+  ) {}
 
   has(name: string): boolean {
     return this.placeholders.some((each) => each.name === name);
   }
 
-  fill(dn: string, uid?: string, user?: string): readonly LdapUrl[] {
+  /** The URLs, filled for nobody in particular. A user's data must not choose their servers or their extensions. */
+  sampleUrls(hasUser: boolean): readonly LdapUrl[] {
+    const [one = [], another = []] = ['a', 'b'].map((name) =>
+      this.#fill(`cn=${name}`, name, hasUser ? name : undefined),
+    );
+    const fixedParts = (urls: readonly LdapUrl[]) => JSON.stringify(urls.map(({ dn, filter, ...rest }) => rest));
+    if (fixedParts(one) !== fixedParts(another))
+      invalid('In a groups URL, {dn}, {uid} and {user} can stand only in the DN or the filter');
+    return one;
+  }
+
+  #fill(dn: string, uid?: string, user?: string): readonly LdapUrl[] {
     // As text, it would be one value of a DN.
     const isBase = this.placeholders.some(({ name, takesDn }) => name === 'dn' && takesDn);
     const own = { dn: isBase ? parseDn(dropNeedlessEscapes(dn)) : dn, uid, user: user ?? this.values?.user };
@@ -70,7 +76,7 @@ export class GroupTemplate {
     const groups = new Map<string, Entry>();
     const fresh = [member.dn];
     const findHolders = async (name: string) => {
-      const { dn = '', scope, filter, attributes } = this.fill(name, uid, member.user)[0] as LdapUrl;
+      const { dn = '', scope, filter, attributes } = this.#fill(name, uid, member.user)[0] as LdapUrl;
       for (const group of await session.search({ dn, scope, filter, attributes })) {
         if (!groups.has(group.dn) && isNested && this.has('dn')) fresh.push(group.dn);
         groups.set(group.dn, group);

@@ -79,7 +79,7 @@ test("an entry that cannot be read gets the server's spelling, or else a normali
 test.each([
   [53, 'Too many failed logins.\n', 'locked'],
   [53, 'Entry permanently locked.\n', 'locked'],
-  [53, 'Account (Kerberos principal) is expired', 'disabled'],
+  [53, 'Account (Kerberos principal) is expired', 'expired'],
   [49, '80090308: LdapErr: DSID-0C09042F, comment: AcceptSecurityContext error, data 569, v2580', 'restricted'],
 ])('result %i with %j is %s', async (code, message, reason) => {
   const { url } = await started(

@@ -1,4 +1,4 @@
-import { compileLogin, format, type LdapUrl, type Login, type LoginOptions } from '@ldapurl/core';
+import { compileLogin, type LdapUrl, type Login, type LoginOptions } from '@ldapurl/core';
 import { ANY, checkShape, FLAG, HOOK, type Kind, TEXT, TEXTS } from '../../common/shape.js';
 import type { Sink } from '../../common/sink.js';
 import { withTargets } from '../../dispatch/call.js';
@@ -47,7 +47,7 @@ function checkBases({ hasUserInDn }: Login, bases: readonly string[] | undefined
   if (!bases) return;
   if (hasUserInDn) invalid('"bases" replaces the URL\'s DN, so that cannot have {user} in it');
   if (bases.length === 0) invalid('"bases" needs at least one DN');
-  for (const dn of bases) format({ scheme: 'ldap', dn });
+  readUrls(bases.map((dn) => ({ scheme: 'ldap', dn })));
 }
 
 /** The calls that take a user's password. A program has few login URLs and uses them often, so the last reading is kept. */
