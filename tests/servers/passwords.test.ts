@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { createResolver } from '@ldapurl/resolver';
+import { createResolver, resolve } from '@ldapurl/resolver';
 import {
   ADMIN,
-  collect,
   DS389_ACCOUNTS,
   ldifEntry,
   ldifUser,
@@ -199,9 +198,7 @@ describe.each(['OpenLDAP', '389 DS', 'Samba'])('%s', (name) => {
     expect(await set('ed', NEW)).toEqual({ ok: true });
     expect((await logIn('ed')).reason).toBe('wrong-password');
     expect((await logIn('ed', NEW)).reason).toBe(name === '389 DS' ? 'must-change-password' : undefined);
-    const {
-      entries: [entry],
-    } = await collect(resolver.search(`${urlOf('ed')}?userPassword`, { credentials: admin }));
+    const [entry] = (await resolve(`${urlOf('ed')}?userPassword`, { policy, credentials: admin })).entries;
     expect(entry.text('userPassword')).toEqual(name === 'Samba' ? [] : [expect.stringMatching(/^\{[\w-]+\}/)]);
   });
 

@@ -174,6 +174,28 @@ test.each([
   },
 );
 
+test.each([{}, dataCode('532')])(
+  "a server's verdict on a name does not hold for another server's entry (%#)",
+  async (bind) => {
+    const other = await startProduct({});
+    const { url, requests } = await started(
+      startScripted(({ id, tag, text }, socket) => {
+        const more =
+          tag === SEARCH ? { code: 10, referrals: [`${other.url}/o=x`] } : text.includes('uid=ann') ? bind : {};
+        socket.write(replies.result(id, { tag: tag === SEARCH ? 0x65 : tag + 1, ...more }));
+      }),
+    );
+    const changing = change(`${url}/o=x???(uid={user})?bindname=uid={user}%2Co=x`, 'ann', ADMIN, {
+      referrals: 'follow',
+    });
+    const outcome = await changing.catch((error) => ({ reason: error.message }));
+    expect([outcome.reason, changesIn({ requests })]).toEqual([
+      expect.stringMatching(/^ambiguous-user$|cannot confirm/),
+      [],
+    ]);
+  },
+);
+
 test('with no "Who am I?", the bind DN must be the DN that was found', async () => {
   const { url } = await startProduct({}, { extended: () => ({ code: 2 }) });
   const logIn = (type) =>
