@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { compileLogin, format, formatTemplate, interpret, listConsumers, parse, readParts, withPart } from './index.js';
 
+import { ANYONE, forAnyone } from './interpret-anyone.js';
+
 const searchesOf = (text, options) => interpret(text, options).searches.map((url) => format(url));
 
 test.each([
@@ -59,4 +61,33 @@ test.each([
   ['ldap://h', 'filter', '(uid={user})', 'ldap://h/???(uid={user})'],
 ])('in %j, the %s becomes %j and the rest stays', (text, part, value, expected) => {
   expect([withPart(text, part, value), readParts(expected)[part]]).toEqual([expected, value]);
+});
+
+test.each([
+  ['(uid={user})', '(uid=*)'],
+  ['(mail={user}@x)', '(mail=*@x)'],
+  ['(cn=a{user}b{user}{user}c)', '(cn=a*b*c)'],
+  ['(cn=*{user}*)', '(cn=*)'],
+  ['(cn=a*{user}*b*c{user})', '(cn=a*b*c*)'],
+  ['(cn=a%5C2a{user})', '(cn=a\\2a*)'],
+  ['(uid~={user})', '(uid=*)'],
+  ['(uid>={user})', '(uid=*)'],
+  ['(uid<=a{user})', '(uid=*)'],
+  ['(uid:caseExactMatch:={user})', '(uid=*)'],
+  ['(:caseExactMatch:={user})', '(objectClass=*)'],
+  ['(&(sn=Lee)(ou:dn:={user}))', '(&(sn=Lee))'],
+  ['(seeAlso=uid={user},o=x)', '(seeAlso=*)'],
+  ['(|(uid={user})(mail~={user}))', '(|(uid=*)(mail=*))'],
+  ['(&(uid={user})(!(cn={user}))(!(sn=Lee)))', '(&(uid=*)(!(sn=Lee)))'],
+  ['(&(uid={user})(!(|(cn={user})(sn=Lee))))', '(&(uid=*)(!(|(sn=Lee))))'],
+  ['(&(uid={user})(!(&(cn={user})(sn=Lee))))', '(&(uid=*))'],
+  ['(!(!(uid={user})))', '(!(!(uid=*)))'],
+  ['(!(uid={user}))', '(objectClass=*)'],
+])('with no user, the login filter %s finds everybody as %s', (filter, expected) => {
+  const { searches, error } = interpret(`ldap://h/o=x??sub?${filter}`);
+  expect(error ?? searches.map((url) => url.filter)).toEqual([expected]);
+});
+
+test('a name inside a value that is not text becomes a test of presence', () => {
+  expect(forAnyone(`(cn=\\ff${ANYONE})`)).toBe('(cn=*)');
 });

@@ -2,6 +2,7 @@ import type { LdapSyntaxError } from '@ldapurl/dn';
 import type { Consumer } from './consumers/index.js';
 import { readAs } from './consumers/read.js';
 import { attempt, fail } from './error.js';
+import { ANYONE, forAnyone } from './interpret-anyone.js';
 import { parseList } from './list.js';
 import type { Placeholder } from './paste/placeholders.js';
 import { fill } from './template/fill.js';
@@ -29,8 +30,8 @@ export interface Interpretation {
   /** The names that the option `values` can fill. For a login, `user` is always among them. */
   readonly names: readonly string[];
   /**
-   * The search, once for each server. If a login has no value for `user`, the search has `*` in its place, and finds
-   * every user.
+   * The search, once for each server. If a login has no value for `user`, the search finds every user: it has
+   * `*` in place of the name, or a wider clause where `*` cannot stand.
    */
   readonly searches: readonly LdapUrl[];
   /** For a login: how it finds a user. */
@@ -39,14 +40,10 @@ export interface Interpretation {
   readonly error?: LdapSyntaxError;
 }
 
-/** A stand-in for the user's name. It is replaced by "*" after the URL is filled, since filling would escape a "*". */
-const ANYONE = 'any-user-at-all';
-
 function loginSearches(login: Login, { values }: LoginOptions): LdapUrl[] {
   if (values?.user !== undefined) return login.urlsFor(String(values.user));
   if (login.hasUserInDn) fail('invalid-argument', 'The DN has the placeholder {user}, and no value is given for it');
-  const anyone = new RegExp(`\\*?${ANYONE}\\*?`, 'g');
-  return login.urlsFor(ANYONE).map((each) => ({ ...each, filter: each.filter?.replace(anyone, '*') }));
+  return login.urlsFor(ANYONE).map((each) => ({ ...each, filter: each.filter && forAnyone(each.filter) }));
 }
 
 function plainSearches({ text, subjects, urls, placeholders }: UrlText, { values }: LoginOptions): LdapUrl[] {

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { createResolver } from '@ldapurl/resolver';
 import {
   ADMIN,
   freePort,
@@ -14,6 +13,7 @@ import {
 } from '@ldapurl/testing';
 import { eventually, started } from '@ldapurl/testing/vitest';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { createResolver } from '../index.js';
 
 const tls = makeCertificates();
 const ldif = [
@@ -247,4 +247,15 @@ test('an account whose password must be changed is the cause', async () => {
   expect((await diagnose(`${url}/o=x`, { credentials }, { allowPlaintext: true })).cause).toMatchObject(
     saying('bind', 'must be changed'),
   );
+});
+
+test.each([
+  '(uid:caseExactMatch:={user})',
+  '(uid~={user})',
+  '(&(uid={user})(!(cn={user})))',
+  '(&(uid=ann)(entryDN=uid={user},o=x))',
+])('a login with the filter %s is examined with no user', async (filter) => {
+  const { cause, step } = await diagnose(`${server.ldapsUrl}/o=x??one?${filter}`);
+  expect(cause).toBeUndefined();
+  expect(step('answer').message).toContain('1 entry');
 });
