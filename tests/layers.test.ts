@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { expect, test } from 'vitest';
-import { findViolations, readLayers } from './layers.js';
+import { findBuiltImports, findViolations, readLayers } from './layers.js';
 
 const root = join(import.meta.dirname, '..');
 const read = (path) => readFileSync(join(root, path), 'utf8');
@@ -33,4 +33,25 @@ test.each([
   ['packages/unlisted/src/a.ts', '', 'needs a row'],
 ])('in %s, %j is refused', (file, source, words) => {
   expect(findViolations(layers, file, source)).toEqual([expect.stringContaining(words)]);
+});
+
+test("a package's tests run its source", () => {
+  const folders = [...list('packages'), ...list('apps')].filter((folder) => !folder.includes('/.'));
+  const tests = folders.flatMap((folder) => {
+    const { name } = JSON.parse(read(`${folder}/package.json`));
+    return list(`${folder}/src`, true)
+      .filter((file) => /\.test\.tsx?$/.test(file))
+      .map((file) => ({ file, name }));
+  });
+  expect(tests).toContainEqual({ file: 'packages/resolver/src/pool/network.test.ts', name: '@ldapurl/resolver' });
+  expect(tests.flatMap(({ file, name }) => findBuiltImports(file, read(file), name))).toEqual([]);
+});
+
+test.each([
+  ["import { parse } from '@ldapurl/core';", 1],
+  ["await import('@ldapurl/core/check');", 1],
+  ["import '../dist/index.js';", 1],
+  ["import './index.js'; import '@ldapurl/dn';", 0],
+])("in a test of core, %j has %i imports of core's build", (source, count) => {
+  expect(findBuiltImports('packages/core/src/a.test.ts', source, '@ldapurl/core')).toHaveLength(count);
 });

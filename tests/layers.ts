@@ -76,3 +76,15 @@ export function findViolations(layers: Layers, file: string, source: string): st
     violations.push(`${file} runs in browsers, and may not use ${NODE_GLOBALS.join(' or ')}`);
   return violations;
 }
+
+/** The imports by which a test would run its own package as last built, and so miss a fault in the source. */
+export function findBuiltImports(file: string, source: string, packageName: string): string[] {
+  const dist = `${file.split('/', 2).join('/')}/dist/`;
+  const isBuilt = (specifier: string) =>
+    specifier.startsWith('.')
+      ? `${posix.join(posix.dirname(file), specifier)}/`.startsWith(dist)
+      : `${specifier}/`.startsWith(`${packageName}/`);
+  return importsOf(ts.createSourceFile(file, source, ts.ScriptTarget.Latest))
+    .filter(isBuilt)
+    .map((specifier) => `${file} must import its package's source, not ${specifier}`);
+}

@@ -1,8 +1,8 @@
-import { compileLogin, fill, format, ldapUrl, parse } from '@ldapurl/core';
 import { dn, parseDn } from '@ldapurl/dn';
 import { parseFilter } from '@ldapurl/filter';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { compileLogin, fill, format, ldapUrl, parse } from '../index.js';
 
 const nasty = fc.string({ unit: fc.constantFrom(...'ab ,+=\\*()?/%#"<>;{}$é\0', '{user}', '$username'), minLength: 1 });
 

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { createResolver } from '@ldapurl/resolver';
 import { collect, ldifEntry, makeCertificates, startOpenLdap, USER_PASSWORD } from '@ldapurl/testing';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { createResolver } from '../index.js';
 
 const tls = makeCertificates();
 const ANN = 'uid=ann,ou=People,o=x';

@@ -151,3 +151,12 @@ test('the caller is told if the searching account must change its password', asy
   await expect(login).rejects.toMatchObject(told);
   expect((await collect(resolver.search(`${server.url}/o=x`, options))).error).toMatchObject(told);
 });
+
+test("a referral widens the scope of a search, but not a login's", async () => {
+  const front = await started(startOpenLdap({ ldif: ldifEntry('o=x', { ref: `${server.url}/o=x??sub` }) }));
+  const resolver = resolverWith({ referrals: 'follow', credentials: [{ server: server.url, ...ADMIN }] });
+  const login = (scope) => resolver.authenticate(`${front.url}/o=x??${scope}?(uid={user})`, as('bo'));
+  expect((await collect(resolver.search(`${front.url}/o=x??base?(uid=bo)`))).dns).toEqual(['uid=bo,o=x']);
+  expect(await login('sub')).toMatchObject({ ok: true });
+  expect(await login('base')).toEqual({ ok: false, reason: 'no-such-user' });
+});

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createResolver, resolve, searchLdif } from '@ldapurl/resolver';
 import {
   ADMIN,
   collect,
@@ -15,6 +14,7 @@ import {
 } from '@ldapurl/testing';
 import { eventually, started } from '@ldapurl/testing/vitest';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { createResolver, resolve, searchLdif } from '../index.js';
 
 const far = await startOpenLdap({ ldif: ldifEntry('o=x') + ldifEntry('ou=far,o=x') + ldifChildren('ou=far,o=x', 2) });
 const server = await startOpenLdap({

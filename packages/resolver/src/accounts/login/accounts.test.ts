@@ -1,14 +1,15 @@
 import { inspect } from 'node:util';
 import { compileLogin } from '@ldapurl/core';
-import { createResolver } from '@ldapurl/resolver';
 import { ldifEntry, ldifUser, replies, runCli, startOpenLdap, startScripted, USER_PASSWORD } from '@ldapurl/testing';
 import { started } from '@ldapurl/testing/vitest';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { createResolver } from '../../index.js';
 
 const server = await startOpenLdap({
   ldif:
     ldifEntry('o=x') +
     ldifUser('ann') +
+    ldifUser('joann') +
     ldifUser('Hidden') +
     ldifEntry('ou=far,o=x', { ref: 'ldap://127.0.0.2/ou=far,o=x' }),
   database: 'access to dn=uid=hidden,o=x by * auth\naccess to * by self write by * read',
@@ -58,6 +59,25 @@ test.each([
   ['(sn=Lee)?bindname={user}@a', 'does not say how to find'],
 ])('the login URL with %s is refused', (tail, words) => {
   expect(() => compileLogin(`ldap://h/o=x???${tail}`)).toThrow(words);
+});
+
+test('a user who binds by name is not let in as another person whom the filter finds', async () => {
+  const login = (filter) =>
+    resolverWith().authenticate(`${server.url}/o=x??one?${filter}?bindname=uid={user}%2Co=x`, as('ann'));
+  expect(await login('(uid={user})')).toMatchObject({ ok: true, entry: { dn: 'uid=ann,o=x' } });
+  expect(await login('(uid=jo{user})')).toEqual({ ok: false, reason: 'ambiguous-user' });
+});
+
+test.each([
+  ['uid=ANN,o=x', true],
+  ['uid=bo,o=x', false],
+])('if "Who am I?" gives %s after a bind as uid=ann,o=x, ok is %s', async (dn, ok) => {
+  const { url } = await startLenient((id) => {
+    const reply = replies.result(id, { tag: 0x78, name: `dn:${dn}` });
+    return reply.fill(0x8b, reply.lastIndexOf(0x8a), reply.lastIndexOf(0x8a) + 1); // The name becomes the value.
+  });
+  const login = resolverWith().authenticate(`${url}/o=x???(cn={user})?bindname=uid={user}%2Co=x`, as('ann'));
+  expect(await login).toMatchObject({ ok });
 });
 
 test('a server that cannot say who has bound lets nobody in', async () => {

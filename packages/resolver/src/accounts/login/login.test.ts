@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
-import { createResolver } from '@ldapurl/resolver';
 import {
   ADMIN,
   collect,
@@ -16,6 +15,7 @@ import {
 } from '@ldapurl/testing';
 import { eventually, started, useFakeClock } from '@ldapurl/testing/vitest';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
+import { createResolver } from '../../index.js';
 
 const tls = makeCertificates();
 const server = await startWithAccounts({
