@@ -9,7 +9,7 @@ import { EntryDecoder } from '../protocol/entry-decoder.js';
 import { Framer } from '../protocol/framer.js';
 import { Done, malformed, Reader, Tag } from '../protocol/reader.js';
 import { abandonRequest, type Message, unbindRequest } from '../protocol/requests.js';
-import { ABANDONED, type FinalResult, readNotification, readResponse } from '../protocol/responses.js';
+import { type FinalResult, NO_RESULT, readNotification, readResponse } from '../protocol/responses.js';
 import { type Buffering, PendingRequest, type ReaderListener } from './pending-request.js';
 import { RequestTable, type TimeoutListener } from './request-table.js';
 import { SaslFrames } from './sasl-frames.js';
@@ -300,8 +300,9 @@ export class Connection implements ReaderListener, TimeoutListener {
         this.#isPaused = !this.isAwaited;
         if (this.#isPaused) this.#socket.pause();
       } else if (this.#forget(request)) {
-        reply.result = ABANDONED;
-        buffering.onEnd?.(ABANDONED);
+        reply.hasOverflowed = true;
+        reply.result = NO_RESULT;
+        buffering.onEnd?.(NO_RESULT);
       }
     }
   }

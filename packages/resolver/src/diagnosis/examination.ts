@@ -19,7 +19,7 @@ export const MOST_COUNTED = 1001;
 const SEARCH_SECONDS = 5;
 
 /** What the URL's own search gives. */
-export interface Answer {
+export interface SearchSummary {
   readonly count: number;
   /** The names of the attributes that any entry had. */
   readonly shown: ReadonlySet<string>;
@@ -34,7 +34,7 @@ export class Examination {
   request: LdapRequest;
   info: ServerInfo;
   #schema: Promise<Schema | undefined> | undefined;
-  #answer: Promise<Answer> | undefined;
+  #answer: Promise<SearchSummary> | undefined;
 
   constructor(
     readonly reached: Reached,
@@ -96,7 +96,7 @@ export class Examination {
     return this.#schema;
   }
 
-  answer(): Promise<Answer> {
+  answer(): Promise<SearchSummary> {
     this.#answer ??= this.#search();
     return this.#answer;
   }
@@ -106,7 +106,7 @@ export class Examination {
   }
 
   /** The resolver's own search, but for no values, up to a limit, and with no referral followed. */
-  async #search(): Promise<Answer> {
+  async #search(): Promise<SearchSummary> {
     const named = this.url.attributes?.filter((name) => !/^[*+]$/.test(name));
     const url = { ...this.url, attributes: named?.length ? named : ['1.1'] };
     const target = { ...this.reached.target, url, own: url.extensions ?? [] };

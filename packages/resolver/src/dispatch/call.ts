@@ -72,9 +72,7 @@ export function firstRequest(parts: CallParts, targets: readonly Target[], sink:
     isNeedless: parts.isNeedless,
     referralsFollowed: 0,
     answered: follows ? new Set() : undefined,
-    sizeLimit: 0,
     timeBudget: undefined,
-    lastAnswer: undefined,
   };
   return { call, task: sink, cancellation: sink.cancellation, targets };
 }

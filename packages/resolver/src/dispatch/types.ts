@@ -48,11 +48,8 @@ export interface Call {
   referralsFollowed: number;
   /** If referrals are followed: the keys of the searches that a server has answered. */
   readonly answered: Set<string> | undefined;
-  /** The limits from the options and the caller's own URL. A size of 0 is no limit. */
-  sizeLimit: number;
+  /** What is left of the time limit from the options and the caller's own URL. */
   timeBudget: TimeBudget | undefined;
-  /** The answer that plugins are to hear, unless another request follows it. */
-  lastAnswer: Answer | undefined;
 }
 
 // A request gains fields on its way down.
@@ -63,6 +60,11 @@ export interface Request {
   readonly cancellation: Cancellation;
   /** Servers to try in turn. */
   readonly targets: readonly Target[];
+  /**
+   * The size limit from the options and the caller's own URL, or 0 for none. `limits` sets it, and a request that
+   * follows a referral inherits it from the request that was referred.
+   */
+  readonly callSizeLimit?: number;
 }
 
 /** After `failover`. */
@@ -99,8 +101,18 @@ export function extend<Base extends object, More extends object>(request: Base, 
 
 // What comes back up. Each part names the request that it answers, and so its server and connection.
 
+/**
+ * - `result`: the server ended the request.
+ * - `stopped`: a layer above wanted no more entries.
+ * - `overflow`: the unread entries outgrew their buffer on a shared connection, so the search must be made again.
+ * - `duplicate`: the server has already answered the same search in this call.
+ */
+export type Ending = 'result' | 'stopped' | 'overflow' | 'duplicate';
+
 export interface Answer {
   readonly request: SentRequest;
+  readonly ending: Ending;
+  /** It says something only if the ending is `result`. */
   readonly result: FinalResult;
 }
 
@@ -116,8 +128,8 @@ export interface Batch {
   readonly hasRanges: boolean;
   /** Set if the search was repeated, and these entries belong before some that have been delivered. */
   readonly isOutOfOrder?: boolean;
-  /** Set if the entries were held back, and the result has already come. */
-  readonly followsResult?: boolean;
+  /** Set if the result has already come, and the entries may be held back until the plugins have heard it. */
+  readonly mayWait?: boolean;
 }
 
 /** A continuation reference (RFC 4511 §4.5.3). */
@@ -145,4 +157,15 @@ export interface Handler {
   readonly onReference?: (reference: Continuation) => void;
   /** Called before the page's last entries are handed on. */
   readonly onPage?: (page: Page) => Promise<void> | undefined;
+  /** Called as the request sets out for a server, or sets out again with fewer extensions. */
+  readonly onTry?: () => void;
+  /** Takes the results that plugins want to hear. A followed reference has none, since its result is not the call's. */
+  readonly results?: ResultListener;
+}
+
+export interface ResultListener {
+  /** A success is final. It rejects if a plugin objects. */
+  succeeded(answer: Answer): Promise<void>;
+  /** A failure or a referral is final only if no other try follows. */
+  failed(answer: Answer): void;
 }

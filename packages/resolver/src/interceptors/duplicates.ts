@@ -1,6 +1,5 @@
 import type { Warning } from '../common/notes.js';
-import type { Batch, Dispatch, Handler, SearchRequest, SentRequest } from '../dispatch/types.js';
-import { ABANDONED } from '../protocol/responses.js';
+import type { Answer, Batch, Dispatch, Handler, SearchRequest, SentRequest } from '../dispatch/types.js';
 import { ResultCode } from '../protocol/result.js';
 import { searchKey } from './loops.js';
 
@@ -16,7 +15,7 @@ async function answerOnce(
   request: SearchRequest,
   handler: Handler,
   answered: Set<string>,
-) {
+): Promise<Answer> {
   const { call, task, target, cancellation } = request;
   let isFirstAnswer: boolean | undefined;
   /** Waits for the task's turn. Only the address shows that two names are one server, so this needs the connection. */
@@ -34,8 +33,8 @@ async function answerOnce(
     return entries.length === 0 || handler.onEntries({ ...batch, entries });
   };
   const answer = await next(request, { ...handler, onEntries });
-  if (answer.result.resultCode !== ResultCode.Success) return answer;
-  return (isFirstAnswer ?? (await claim(answer.request))) ? answer : { ...answer, result: ABANDONED };
+  if (isFirstAnswer === undefined && answer.result.resultCode === ResultCode.Success) await claim(answer.request);
+  return isFirstAnswer === false ? { ...answer, ending: 'duplicate' } : answer;
 }
 
 /**

@@ -9,14 +9,13 @@ import {
   extend,
   type Handler,
   type Page,
+  type ResultListener,
   type ServerRequest,
 } from '../dispatch/types.js';
 import { Entry } from '../entry.js';
 import { hasCode } from '../error.js';
 import { entryControls } from '../protocol/controls/control.js';
-import { ABANDONED } from '../protocol/responses.js';
 import { codeOf, ResultCode } from '../protocol/result.js';
-import { tellPlugins } from './plugin-results.js';
 
 /** Runs `work` on the request that the URL's extensions make of it. See {@link withExtensions}. */
 export function prepare<Output>(
@@ -34,14 +33,15 @@ export function prepare<Output>(
   return withExtensions(target.url, context, (prepared, confirm) => work(extend(request, { prepared }), confirm));
 }
 
-function isAccepted({ request, result }: Answer): boolean {
+function isAccepted({ request, ending, result }: Answer): boolean {
+  if (ending !== 'result') return ending !== 'overflow';
   const { resultCode } = result;
   return request.call.operation === 'compare'
     ? resultCode === ResultCode.CompareTrue || resultCode === ResultCode.CompareFalse
-    : resultCode === ResultCode.Success || result === ABANDONED;
+    : resultCode === ResultCode.Success;
 }
 
-function failureOf({ request, result }: Answer): Error {
+function resultErrorOf({ request, result }: Answer): Error {
   const { call, target, prepared, permission, lease } = request;
   const plain = errorOf(request, codeOf(result), `The ${call.operation} on ${target.server.name} failed`, result);
   const error = withBindReason(plain, lease.connection.bindReason, permission.credentials?.dn);
@@ -65,21 +65,20 @@ async function throughPlugins(
   return true;
 }
 
-/** Sends a request whose result a plugin wants to hear. A failure is only noted, for `pluginResults`. */
+/** Sends a request whose result a plugin wants to hear. */
 async function withResult(
   next: Dispatch<ExtendedRequest>,
   request: ExtendedRequest,
   handler: Handler,
+  results: ResultListener,
   confirm: () => void,
 ) {
-  const { call } = request;
-  // Entries that have waited for the result wait for the plugins' verdict too. A size limit counts them on delivery.
+  // Entries that have waited for the result wait for the plugins' verdict too.
   const held: Batch[] = [];
-  const deliver = async (batch: Batch) =>
-    batch.followsResult && !call.sizeLimit ? held.push(batch) > 0 : handler.onEntries(batch);
+  const deliver = async (batch: Batch) => (batch.mayWait ? held.push(batch) > 0 : handler.onEntries(batch));
   let lastPage: Page | undefined;
   const onPage = (page: Page): undefined => {
-    lastPage = page;
+    lastPage = page.isLast && page.ending === 'result' ? page : undefined;
   };
   const onEntries = (batch: Batch) => {
     confirm();
@@ -91,13 +90,14 @@ async function withResult(
   const answer = await next(request, { ...handler, onEntries, onPage }).catch(async (error) => {
     // A lower layer may have put the server's failure in better words.
     const isForResult = hasCode(error, 'size-limit', 'critical-extension-failed') || error instanceof ExtensionFailure;
-    if (isForResult && lastPage?.isLast && lastPage.result.resultCode !== ResultCode.Success)
-      call.lastAnswer = lastPage;
+    if (isForResult && lastPage && lastPage.result.resultCode !== ResultCode.Success) results.failed(lastPage);
     await release();
     throw error;
   });
-  if (answer.result !== ABANDONED) call.lastAnswer = answer;
-  if (isAccepted(answer)) await tellPlugins(call);
+  if (answer.ending === 'result') {
+    if (isAccepted(answer)) await results.succeeded(answer);
+    else results.failed(answer);
+  }
   await release();
   return answer;
 }
@@ -106,18 +106,17 @@ async function withResult(
 export function extensions(next: Dispatch<ExtendedRequest>): Dispatch<ServerRequest> {
   return (given, handler) =>
     prepare(given, async (request, confirm) => {
-      const { call, prepared, target, task } = request;
+      const { prepared, target } = request;
       const onEntries = (batch: Batch) => {
         confirm();
         return throughPlugins(request, batch, handler.onEntries);
       };
-      call.lastAnswer = undefined;
-      // A followed reference has a task of its own, and its result is not the call's.
-      const answer = await (prepared.onResult && task === call.sink
-        ? withResult(next, request, handler, confirm)
+      handler.onTry?.();
+      const answer = await (prepared.onResult && handler.results
+        ? withResult(next, request, handler, handler.results, confirm)
         : next(request, target.url.extensions ? { ...handler, onEntries } : handler));
       if (isAccepted(answer)) confirm();
-      else if (answer.result.resultCode !== ResultCode.Referral) throw failureOf(answer);
+      else if (answer.result.resultCode !== ResultCode.Referral) throw resultErrorOf(answer);
       return answer;
     });
 }

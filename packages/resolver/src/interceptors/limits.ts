@@ -27,15 +27,17 @@ async function withinSize(
   handler: Handler,
   referralSize: number,
 ) {
-  const { call, task } = request;
-  const callRoom = () => (call.sizeLimit || Number.POSITIVE_INFINITY) - call.sink.delivered;
+  const { call, task, callSizeLimit = 0 } = request;
+  const callRoom = () => (callSizeLimit || Number.POSITIVE_INFINITY) - call.sink.delivered;
   const room = () => Math.min(callRoom(), (referralSize || Number.POSITIVE_INFINITY) - task.delivered);
   const exceeded = () => {
-    if (callRoom() === 0) return sizeLimitError(call.sizeLimit);
+    if (callRoom() === 0) return sizeLimitError(callSizeLimit);
     const message = `There are more entries than the referral's size limit of ${referralSize}`;
     return new ResolveError('size-limit', message, { resultCode: ResultCode.SizeLimitExceeded });
   };
-  const onEntries = async (batch: Batch) => {
+  const onEntries = async (given: Batch) => {
+    // Entries are counted as they are delivered, so none may be held back above this layer.
+    const batch = given.mayWait ? { ...given, mayWait: false } : given;
     if (batch.entries.length <= room()) return handler.onEntries(batch);
     if (room() > 0) await handler.onEntries({ ...batch, entries: batch.entries.slice(0, room()) });
     throw exceeded();
@@ -52,13 +54,16 @@ export function limits(next: Dispatch<SearchRequest>): Dispatch<PermittedRequest
     const { referral } = target;
     if (!referral) {
       const seconds = lower(call.settings.timeLimit, prepared.request.timeLimit);
-      call.sizeLimit = lower(call.settings.sizeLimit, prepared.request.sizeLimit);
       if (seconds !== (call.timeBudget?.seconds ?? 0)) call.timeBudget = seconds ? new TimeBudget(seconds) : undefined;
     }
+    const callSizeLimit = referral
+      ? (request.callSizeLimit ?? 0)
+      : lower(call.settings.sizeLimit, prepared.request.sizeLimit);
     const referralSize = referral ? lowestInUrl(prepared, 'sizeLimit') : 0;
     const search = extend(request, {
+      callSizeLimit,
       // With no room left, asking for one more entry shows whether the results so far are all.
-      sizeLimit: lower(call.sizeLimit && Math.max(call.sizeLimit - call.sink.delivered, 1), referralSize),
+      sizeLimit: lower(callSizeLimit && Math.max(callSizeLimit - call.sink.delivered, 1), referralSize),
       timeLimit: lower(call.timeBudget?.seconds, referral && lowestInUrl(prepared, 'timeLimit')),
       controls: prepared.request.controls,
     });

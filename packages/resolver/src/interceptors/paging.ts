@@ -7,7 +7,7 @@ import { beforeSending } from '../dispatch/with-connection.js';
 import { PAGED_RESULTS, pageControl, readCookie } from '../protocol/controls/paged-results.js';
 import { Done } from '../protocol/reader.js';
 import type { Message } from '../protocol/requests.js';
-import { ABANDONED, type FinalResult, type Reply } from '../protocol/responses.js';
+import { type FinalResult, NO_RESULT, type Reply } from '../protocol/responses.js';
 import { ResultCode } from '../protocol/result.js';
 import { searchRequest } from '../protocol/search-request.js';
 import { PageCounter } from './page-counter.js';
@@ -67,7 +67,8 @@ class PageRun {
         this.#cookie = this.#cookieOf(result);
         this.#note(reply);
         const { page, size, total } = counter;
-        const checking = result && handler.onPage?.({ request, result, size, total, isLast: !this.#cookie });
+        const ending = reply.hasOverflowed ? 'overflow' : 'result';
+        const checking = result && handler.onPage?.({ request, ending, result, size, total, isLast: !this.#cookie });
         if (checking) await checking;
         const isLast = result && !this.#cookie;
         const endless = this.#cookie && counter.turnPage();
@@ -75,9 +76,9 @@ class PageRun {
         if (this.#cookie && !endless) this.#ask(this.#cookie);
         const wantsMore =
           entries.length === 0 || (await handler.onEntries({ request, entries, bytes, page, hasRanges }));
-        if (!wantsMore) return { request, result: ABANDONED };
+        if (!wantsMore) return { request, ending: 'stopped', result: NO_RESULT };
         if (endless) throw endless;
-        if (isLast) return { request, result };
+        if (isLast) return { request, ending, result };
       }
     } finally {
       // RFC 2696 §3. A page that is still coming has no cookie yet, and ends with its connection instead.

@@ -1,14 +1,11 @@
 import { shownResult } from '../dispatch/causes.js';
 import { asResolveError } from '../dispatch/criticality.js';
-import type { Call, Dispatch, Handler, Request } from '../dispatch/types.js';
+import type { Answer, Dispatch, Request } from '../dispatch/types.js';
 import { ResolveError } from '../error.js';
 
-/** Gives the call's last answer to the plugins' `onResult`, once. */
-export async function tellPlugins(call: Call): Promise<void> {
-  const answer = call.lastAnswer;
-  call.lastAnswer = undefined;
-  if (!answer) return;
-  const { request, result } = answer;
+/** Gives a result to the plugins' `onResult`. */
+async function tellPlugins({ request, result }: Answer): Promise<void> {
+  const { call } = request;
   const shown = shownResult(request, result);
   const heard = { resultCode: result.resultCode, message: shown.serverMessage, controls: result.controls };
   try {
@@ -22,13 +19,21 @@ export async function tellPlugins(call: Call): Promise<void> {
 }
 
 /**
- * Tells the plugins of a result that is a failure. That waits until here, because a layer in between may discard the
- * result, and try another server or follow a referral. A success is final at once, so `extensions` tells of that.
+ * Tells the plugins of the call's result, once. A failure waits until the call has failed, because a layer in between
+ * may discard it, and try another server or follow a referral.
  */
 export function pluginResults(next: Dispatch<Request>): Dispatch<Request> {
-  return (request: Request, handler: Handler) =>
-    next(request, handler).catch(async (error) => {
-      if (!request.cancellation.reason) await tellPlugins(request.call);
+  return (request, { onEntries }) => {
+    let failure: Answer | undefined;
+    const onTry = () => {
+      failure = undefined;
+    };
+    const failed = (answer: Answer) => {
+      failure = answer;
+    };
+    return next(request, { onEntries, onTry, results: { succeeded: tellPlugins, failed } }).catch(async (error) => {
+      if (failure && !request.cancellation.reason) await tellPlugins(failure);
       throw error;
     });
+  };
 }

@@ -3,7 +3,6 @@ import type { Answer, Continuation, Dispatch, Handler, Request } from '../dispat
 import { CallLimitError, isRefusal, ResolveError } from '../error.js';
 import type { Referral } from '../policy/gate.js';
 import { decidesAccess } from '../policy/purpose.js';
-import { ABANDONED } from '../protocol/responses.js';
 import { ResultCode, redactAll } from '../protocol/result.js';
 import { repeatedSearch } from './duplicates.js';
 import { hopKey, searchKey } from './loops.js';
@@ -34,7 +33,7 @@ function isNeedless({ request: { call }, urls, wasChained }: Continuation): bool
 /** The request that follows these URLs of the answer. They are alternatives. */
 function nextRequest(request: Request, answer: Answer, urls: readonly string[], chain: readonly string[]): Request {
   const { call } = request;
-  const { target, lease } = answer.request;
+  const { target, lease, callSizeLimit } = answer.request;
   const { rules, plugins, settings } = call.environment;
   const { maxHops, maxReferrals } = rules;
   const [from, hops] = [target.server.name, (target.referral?.hops ?? 0) + 1];
@@ -52,7 +51,7 @@ function nextRequest(request: Request, answer: Answer, urls: readonly string[], 
   if (targets.length === 0)
     throw new ResolveError('invalid-referral', `${from} sent a referral with no valid LDAP URL`, details);
   settings.onTrace?.({ type: 'referral', message: `${from} refers to ${details.referrals.join(' or ')}` });
-  return { ...request, targets };
+  return { ...request, targets, callSizeLimit };
 }
 
 /** The hops that have led to this referral, itself included. It throws if the referral is not to be followed. */
@@ -73,15 +72,21 @@ function chainOf({ request, result }: Answer): string[] {
 export function referrals(next: Dispatch<Request>): Dispatch<Request> {
   async function dispatch(request: Request, handler: Handler): Promise<Answer> {
     let references: Continuation[] = [];
+    let areFromLastTry = false;
+    const onTry = () => {
+      areFromLastTry = false;
+      handler.onTry?.();
+    };
     const onReference = (reference: Continuation) => {
       if (isNeedless(reference)) return;
-      // Those of an attempt that failed give way to those of the next.
-      if (references[0]?.request.prepared !== reference.request.prepared) references = [];
+      // The references of a try that failed give way to those of the next.
+      if (!areFromLastTry) references = [];
+      areFromLastTry = true;
       references.push(reference);
     };
     let answer: Answer;
     try {
-      answer = await next(request, { onEntries: handler.onEntries, onReference });
+      answer = await next(request, { onEntries: handler.onEntries, onReference, onTry, results: handler.results });
     } catch (error) {
       for (const reference of references) list({ ...reference, wasChained: undefined });
       throw error;
@@ -91,8 +96,7 @@ export function referrals(next: Dispatch<Request>): Dispatch<Request> {
       request.task.isSent = false; // A server that refers an update has not made it.
       return follow(nextRequest(request, answer, answer.result.referrals, chain), handler, answer);
     }
-    if (references[0]?.request.prepared === answer.request.prepared && answer.result !== ABANDONED)
-      await followAll(references, request, handler, answer);
+    if (areFromLastTry && answer.ending === 'result') await followAll(references, request, handler, answer);
     return answer;
   }
 

@@ -12,6 +12,7 @@ export function exchange(done: Done, encode: (dn: string, controls: Control[]) =
       const request = extend(permitted, { lease });
       const { dn, controls } = request.prepared.request;
       beforeSending(request);
-      return { request, result: await lease.send(encode(dn, toControls(controls)), done).result(request.cancellation) };
+      const result = await lease.send(encode(dn, toControls(controls)), done).result(request.cancellation);
+      return { request, ending: 'result', result };
     });
 }

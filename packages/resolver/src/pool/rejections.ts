@@ -15,7 +15,7 @@ const ABANDONED_BIND_MS = 5000;
 
 type Bind = (cancellation: Cancellation) => Promise<void>;
 
-interface Rejection {
+interface RejectedBind {
   readonly error: ResolveError;
   /** The value of `count` that it brought about. */
   readonly number: number;
@@ -38,7 +38,7 @@ export function isRejection(error: unknown): error is ResolveError {
 export class Rejections {
   /** How many there have been. A call notes this as it starts, and then heeds only the later ones. */
   count = 0;
-  readonly #known = new Map<string, Rejection>();
+  readonly #known = new Map<string, RejectedBind>();
   readonly #abandoned = new Set<Cancellation>();
   readonly #underWay = new Map<string, Promise<unknown>>();
 
@@ -107,7 +107,7 @@ export class Rejections {
     return false;
   }
 
-  #find(server: string, route: Route): Rejection | undefined {
+  #find(server: string, route: Route): RejectedBind | undefined {
     return route.credentials?.password ? this.#known.get(keyOf(server, route)) : undefined;
   }
 

@@ -14,8 +14,8 @@ export interface FinalResult extends Result, HasControls {
   readonly value?: Buffer;
 }
 
-/** Stands in for the result of a search that we ended ourselves. Its code is that of "canceled" (RFC 3909). */
-export const ABANDONED: FinalResult = { ...bareResult(118), controls: [] };
+/** Fills the place of a result that we did not wait for. Its code is that of "canceled" (RFC 3909). */
+export const NO_RESULT: FinalResult = { ...bareResult(118), controls: [] };
 
 /** RFC 4511 §4.5.3 */
 export interface SearchReference {
@@ -35,6 +35,8 @@ export class Reply {
   ranged = false;
   /** Set once the request has ended. */
   result: FinalResult | undefined;
+  /** Whether the search was abandoned because its unread responses outgrew their buffer. */
+  hasOverflowed = false;
 
   get isEmpty(): boolean {
     return this.size === 0;

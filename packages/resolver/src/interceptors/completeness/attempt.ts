@@ -76,10 +76,10 @@ export class Attempt implements Handler {
   }
 
   /** Delivers the entries that were held back. Resolves to whether more are wanted. */
-  async release(followsResult = false): Promise<boolean> {
+  async release(mayWait = false): Promise<boolean> {
     const held = this.#held ?? [];
     this.#held = undefined;
-    for (const batch of held) if (!(await this.#deliver({ ...batch, followsResult }))) return false;
+    for (const batch of held) if (!(await this.#deliver({ ...batch, mayWait }))) return false;
     return true;
   }
 

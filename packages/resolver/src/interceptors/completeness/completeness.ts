@@ -9,7 +9,7 @@ import { ResolveError } from '../../error.js';
 import type { Lease } from '../../pool/lease.js';
 import type { Need } from '../../pool/pool-entry.js';
 import { PROXIED_AUTHORIZATION } from '../../protocol/controls/proxied-authorization.js';
-import { ABANDONED } from '../../protocol/responses.js';
+import { NO_RESULT } from '../../protocol/responses.js';
 import { isLimit, ResultCode } from '../../protocol/result.js';
 import { isPagedByPlugin, PAGE_SIZE, type PagedRequest, pagersOf } from '../paging.js';
 import { Attempt } from './attempt.js';
@@ -59,7 +59,7 @@ class WholeSearch {
       else if (isLimit(last.result)) last = await this.#liftLimit(last);
       this.#current = last;
       if (last.plan.isSorted) await last.release(true);
-      return last.isStopped ? { ...last.answer, result: ABANDONED } : last.answer;
+      return last.isStopped ? { ...last.answer, ending: 'stopped', result: NO_RESULT } : last.answer;
     } finally {
       this.#passOnReferences();
     }

@@ -1,5 +1,4 @@
 import { readCookie } from '../../protocol/controls/paged-results.js';
-import { ABANDONED } from '../../protocol/responses.js';
 import { isLimit, ResultCode } from '../../protocol/result.js';
 import type { Attempt } from './attempt.js';
 
@@ -19,7 +18,7 @@ export const isSuccess = ({ result }: Attempt): boolean => result.resultCode ===
 /** Whether an attempt on a shared connection may have been cut short by our own cap, or by our buffer. */
 export function outgrewSharing(attempt: Attempt): boolean {
   const { plan, result, size, cutShort, isStopped } = attempt;
-  if (result === ABANDONED) return !isStopped;
+  if (attempt.answer.ending !== 'result') return !isStopped;
   // Behind a proxy the cap can show as a limit after fewer entries, and ApacheDS reports it as "other" (80).
   return (
     plan.cap > 0 && (size >= plan.cap || isLimit(result) || cutShort.length > 0 || (size > 0 && !isSuccess(attempt)))
