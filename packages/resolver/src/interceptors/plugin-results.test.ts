@@ -137,3 +137,20 @@ test('the command shows results on standard error, and saves them as JSON', asyn
   });
   expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual({ 'x-window': { offset: 2, total: 120 } });
 });
+
+test('a try that has failed leaves neither its result nor its references to the next', async () => {
+  const unavailable = await started(
+    startScripted(({ id, tag }, socket) => {
+      if (tag === 0x63) socket.write(Buffer.concat([replies.reference(id, far.url), replies.result(id, { code: 52 })]));
+    }),
+  );
+  const hangsUp = await started(startScripted((_, socket) => socket.destroy()));
+  const failOverTo = async (second) => {
+    const { heard, resolver } = listening();
+    const search = resolver.search([unavailable, second].map(({ url }) => `${url}/o=x??sub??x-hear`));
+    const { error } = await collect(search);
+    return { heard, hasFailed: !!error, references: search.references };
+  };
+  expect(await failOverTo(far)).toEqual({ heard: [0], hasFailed: false, references: [] });
+  expect(await failOverTo(hangsUp)).toMatchObject({ heard: [], hasFailed: true });
+});
