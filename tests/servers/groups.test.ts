@@ -16,7 +16,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 const names = (entries) => entries.map(({ dn }) => dn).sort();
 
 describe('389 DS', () => {
-  const graphs = [1, 2, 3, 4, 5, 6].map(randomGroups);
+  const graphs = [1, 2, 3, 4, 5, 6].map((seed) => randomGroups(seed, { isEdited: seed > 2 }));
   const many = Array.from({ length: 6000 }, (_, at) => `cn=${at},ou=many,o=x`);
   const resolver = createResolver();
   let server;
@@ -48,6 +48,29 @@ describe('389 DS', () => {
     expect([dns.sort(), error]).toEqual([[...many].sort(), undefined]);
     expect((await collect(resolver.members(`${server.url}/cn=dynamic,o=x?1.1`))).error.code).toBe('incomplete');
   });
+});
+
+test.each([
+  ['groupOfNames', 'member', []],
+  ['groupOfUniqueNames', 'uniqueMember', ['not-searched']],
+])('389 DS with its default limits gives one %s among 5,101', async (objectClass, attribute, expected) => {
+  const ldif = [
+    ldifEntry('uid=ann,o=x', {
+      objectClass: ['device', 'posixAccount'],
+      uidNumber: '1',
+      gidNumber: '1',
+      homeDirectory: '/',
+    }),
+    ldifEntry('ou=Groups,o=x') + ldifChildren('ou=Groups,o=x', 5100, { objectClass, [attribute]: 'o=x' }),
+    ldifEntry('cn=own,ou=Groups,o=x', { objectClass, [attribute]: 'uid=ann,o=x' }),
+  ].join('');
+  const server = await startDs389({ ldif });
+  const resolver = createResolver();
+  onTestFinished(() => Promise.all([resolver.close(), server.stop()]));
+  const codes = [];
+  const onWarning = ({ code }) => codes.push(code);
+  const groups = await resolver.groupsOf('uid=ann,o=x', `${server.url}/ou=Groups,o=x?cn?sub`, { onWarning });
+  expect([names(groups), codes]).toEqual([['cn=own,ou=Groups,o=x'], expected]);
 });
 
 describe('Samba', () => {
@@ -93,6 +116,33 @@ describe('Samba', () => {
       expect(names(holding)).toEqual(names(ours));
     },
   );
+
+  test('a distribution group counts, but gives no security group', async () => {
+    samba.tool('user', 'create', 'cy', `${USER_PASSWORD}-Aa1`);
+    const groups = [
+      ['list', 'cy', '2'],
+      ['news', 'list', '2'],
+      ['vault', 'list', '-2147483646'],
+    ];
+    for (const [name, member, groupType] of groups)
+      await resolver.add(
+        `${samba.url}/${at(name)}`,
+        { objectClass: 'group', sAMAccountName: name, member: at(member), groupType },
+        options,
+      );
+    const url = `${samba.url}/${samba.base}?cn?sub?(|(cn=list)(cn=news)(cn=vault))`;
+    expect(names(await resolver.groupsOf(at('cy'), url, options))).toEqual([at('list'), at('news')]);
+    const membersOf = async (url) => (await collect(resolver.members(url, options))).dns;
+    expect(await membersOf(`${samba.url}/${at('vault')}`)).toEqual([]);
+    expect(await membersOf(`${samba.url}/${at('news')}`)).toEqual([at('cy')]);
+    expect(await membersOf(url)).toEqual([at('cy')]);
+  });
+
+  test('members warns of a foreign principal', async () => {
+    const search = resolver.members(`${samba.url}/CN=Users,CN=Builtin,${samba.base}?1.1`, options);
+    expect((await collect(search)).dns).toContain(`CN=S-1-5-11,CN=ForeignSecurityPrincipals,${samba.base}`);
+    expect(search.warnings.map(({ code }) => code)).toContain('foreign-member');
+  });
 
   test('a login gets its groups with no warning', async () => {
     const warnings = [];

@@ -4,12 +4,12 @@ import { seeded } from './simulation.js';
 export const GROUP_PASSWORD = 'member-secret';
 
 /**
- * Entries for below `top`: `uid=ann` in `ou=People`, and 303 groups in `ou=Groups`. Of the 300 dynamic ones, `dynamic7`
+ * Entries for below `top`: `uid=ann` in `ou=People`, and groups in `ou=Groups`. Of the `count` dynamic ones, `dynamic7`
  * selects her. That is in `level1`, which is in `level2`, which is in `level3`.
  */
-export function ladderOfGroups(top: string): string {
+export function ladderOfGroups(top: string, count = 300): string {
   const [people, groups] = [`ou=People,${top}`, `ou=Groups,${top}`];
-  const dynamic = Array.from({ length: 300 }, (_, index) =>
+  const dynamic = Array.from({ length: count }, (_, index) =>
     ldifEntry(`cn=dynamic${index},${groups}`, {
       objectClass: 'groupOfURLs',
       memberURL: `ldap:///${top}??sub?(title=title${index})`,
@@ -25,15 +25,22 @@ export function ladderOfGroups(top: string): string {
 /**
  * A random graph of users and groups of every kind, with cycles, below `ou=seedN,o=x`. Half of the groups are in its
  * `ou=Groups`, and half in its `ou=Other`. `usersOf` works out a group's users with no server.
+ *
+ * With `isEdited`, the users have also written all that they can in and below their own entries. No answer changes.
  */
-export function randomGroups(seed: number) {
+export function randomGroups(seed: number, { isEdited = false } = {}) {
   const random = seeded(seed);
   const top = `ou=seed${seed},o=x`;
   const some = <Item>(items: readonly Item[], chance: number) => items.filter(() => random() < chance);
   const below = (count: number) => Math.floor(random() * count);
   const users = Array.from({ length: 8 }, (_, index) => {
     const uid = `s${seed}u${index}`;
-    return { dn: `uid=${uid},ou=People,${top}`, uid, tag: `tag${below(16)}`, gid: String(seed * 100 + below(24)) };
+    return {
+      dn: `${index % 3 ? 'uid' : 'cn'}=${uid},ou=People,${top}`,
+      uid,
+      tag: `tag${below(16)}`,
+      gid: String(seed * 100 + below(24)),
+    };
   });
   const groups = Array.from({ length: 12 }, (_, index) => ({
     dn: `cn=g${index},ou=${index % 2 ? 'Other' : 'Groups'},${top}`,
@@ -66,9 +73,34 @@ export function randomGroups(seed: number) {
       memberURL: urls.map((url) => `ldap:///${url.base}??sub?(description=${url.tag})`),
     });
   });
+  const lists = () => ({
+    member: some(all, 0.3).map(({ dn }) => dn),
+    uniqueMember: some(all, 0.3).map(({ dn }) => (random() < 0.5 ? `${dn}#'0101'B` : dn)),
+    memberUid: some(users, 0.3).map(({ uid }) => uid),
+    memberURL: some([`ldap:///ou=People,${top}??one`], 0.5),
+  });
+  // Two accounts that both lack a uid in their DN, and both have several, could not be told apart.
+  const mayAddUid = (dn: string) => dn.startsWith('uid=') || dn === users[0]?.dn;
+  const othersThan = (own: string) => some(users, 0.4).flatMap(({ uid }) => (uid === own ? [] : uid));
+  const childrenOf = ({ dn }: { dn: string }) => {
+    const [description, { uid, gid }] = [[...new Set(all.map(({ tag }) => tag))], users[below(8)] as (typeof users)[0]];
+    const account = { cn: uid, uidNumber: '1', gidNumber: gid, homeDirectory: '/', description };
+    return [
+      ldifEntry(`ou=own,${dn}`, { description, ...lists() }),
+      ldifEntry(`cn=g0,ou=own,${dn}`, {
+        objectClass: ['posixGroup', 'extensibleObject'],
+        gidNumber: gid,
+        description,
+        ...lists(),
+      }),
+      ldifEntry(`uid=${uid},${dn}`, { objectClass: ['device', 'posixAccount'], ...account }),
+    ];
+  };
   const userEntries = users.map(({ dn, uid, tag, gid }) =>
     ldifEntry(dn, {
-      objectClass: ['device', 'posixAccount'],
+      objectClass: ['device', 'posixAccount', 'extensibleObject'],
+      ...(isEdited && lists()),
+      uid: [uid, ...(isEdited && mayAddUid(dn) ? othersThan(uid) : [])],
       cn: uid,
       description: tag,
       uidNumber: '1',
@@ -84,6 +116,6 @@ export function randomGroups(seed: number) {
     return [...reached].filter((dn) => !direct.has(dn)).sort();
   }
   const names = (entries: readonly { dn: string }[]) => entries.map(({ dn }) => dn);
-  const ldif = [...units, ...userEntries, ...groupEntries].join('');
+  const ldif = [...units, ...userEntries, ...groupEntries, ...(isEdited ? users.flatMap(childrenOf) : [])].join('');
   return { top, ldif, users: names(users), groups: names(groups), usersOf };
 }

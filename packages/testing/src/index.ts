@@ -22,4 +22,5 @@ export { startPostgres } from './postgres.js';
 export { replies } from './replies.js';
 export { startSamba } from './samba.js';
 export { startDistance, startRelay, startScripted } from './scripted.js';
+export { startKanidm, startLldap, startScriptedDirectory } from './scripted-directory.js';
 export { QUIRKS, SimulatedClock, SimulatedServer, seeded } from './simulation.js';

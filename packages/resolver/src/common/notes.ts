@@ -20,6 +20,8 @@ export interface Warning {
     | 'field-ignored'
     | 'partial-range'
     | 'missing-member'
+    | 'ambiguous-member'
+    | 'foreign-member'
     | 'member-url-ignored'
     | 'not-a-group'
     | 'not-searched'

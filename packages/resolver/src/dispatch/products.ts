@@ -24,6 +24,16 @@ interface Traits {
   readonly takesWindowsNames: boolean;
   /** Whether it may obey the sort control and send no sort result, as Samba does. */
   readonly sortsSilently: boolean;
+  /** Whether groups list their members in `member` alone. Other attributes are unknown there, or have no index. */
+  readonly listsOnlyInMember: boolean;
+  /** Whether `tokenGroups` gives an account's security groups. */
+  readonly hasTokenGroups: boolean;
+  /** Whether it ends a search that has no index after some thousands of entries. */
+  readonly limitsUnindexedSearches: boolean;
+  /** The matches that may find a `uniqueMember` with an identifier after the name, which equality does not. */
+  readonly findsIdentifiersBy: readonly ('approx' | 'substrings')[];
+  /** How many values one filter may ask for. */
+  readonly valuesPerFilter: number;
 }
 
 /** An unknown server gets only what every server supports. */
@@ -32,7 +42,14 @@ const DEFAULTS: Traits = {
   checksOldPassword: false,
   takesWindowsNames: false,
   sortsSilently: false,
+  listsOnlyInMember: false,
+  hasTokenGroups: false,
+  limitsUnindexedSearches: false,
+  findsIdentifiersBy: ['approx', 'substrings'],
+  valuesPerFilter: 100,
 };
+
+const LIKE_389 = { limitsUnindexedSearches: true, findsIdentifiersBy: ['substrings'] } as const;
 
 const has = (root: Entry, name: string, pattern: RegExp) => root.text(name).some((value) => pattern.test(value));
 
@@ -40,7 +57,11 @@ const is389 = (root: Entry) => has(root, 'vendorVersion', /^389-Directory\//);
 
 /** The first that matches is taken. */
 const PRODUCTS = {
-  OpenLDAP: { matches: (root) => has(root, 'objectClass', /^OpenLDAProotDSE$/i), checksOldPassword: true },
+  OpenLDAP: {
+    matches: (root) => has(root, 'objectClass', /^OpenLDAProotDSE$/i),
+    findsIdentifiersBy: ['approx'],
+    checksOldPassword: true,
+  },
   // Samba says the same.
   'Active Directory': {
     matches: (root) => root.text('supportedCapabilities').includes('1.2.840.113556.1.4.800'),
@@ -48,18 +69,26 @@ const PRODUCTS = {
     checksOldPassword: true,
     takesWindowsNames: true,
     sortsSilently: true,
+    listsOnlyInMember: true,
+    hasTokenGroups: true,
   },
   'AD LDS': {
     matches: (root) => root.text('supportedCapabilities').includes('1.2.840.113556.1.4.1851'),
+    listsOnlyInMember: true,
     changesPasswordBy: 'unicodePwd',
     checksOldPassword: true,
   },
   // It is 389 DS with plugins, and gives that name.
-  FreeIPA: { matches: (root) => has(root, 'supportedExtension', /^2\.16\.840\.1\.113730\.3\.8\.10\./) },
+  FreeIPA: { matches: (root) => has(root, 'supportedExtension', /^2\.16\.840\.1\.113730\.3\.8\.10\./), ...LIKE_389 },
   // One that hides its extended operations could be FreeIPA.
-  '389 DS': { matches: (root) => is389(root) && root.get('supportedExtension').length > 0, checksOldPassword: true },
-  lldap: { matches: (root) => has(root, 'vendorName', /^LLDAP$/) },
-  Kanidm: { matches: (root) => has(root, 'vendorName', /^Kanidm\b/) },
+  '389 DS': {
+    matches: (root) => is389(root) && root.get('supportedExtension').length > 0,
+    ...LIKE_389,
+    checksOldPassword: true,
+  },
+  lldap: { matches: (root) => has(root, 'vendorName', /^LLDAP$/), listsOnlyInMember: true },
+  // It refuses a filter of more than 32 parts.
+  Kanidm: { matches: (root) => has(root, 'vendorName', /^Kanidm\b/), listsOnlyInMember: true, valuesPerFilter: 16 },
 } satisfies Record<string, Partial<Traits> & { matches(root: Entry): boolean }>;
 
 type Product = keyof typeof PRODUCTS;

@@ -1,4 +1,4 @@
-import { and, equal, type Filter, or } from '@ldapurl/filter';
+import { and, equal, type Filter } from '@ldapurl/filter';
 import type { Entry } from '../../entry.js';
 import type { Query } from '../../session/query.js';
 import type { Session } from '../../session/session.js';
@@ -10,24 +10,21 @@ import { hasClass, ofClass, sidOf } from './schema.js';
 
 /** Adds the accounts that a group holds without their DNs: by `memberUid`, or as their primary group. */
 export async function addAccounts(session: Session, list: MemberList, group: Entry, layout: Layout): Promise<void> {
+  const dn = layout.treeOf(group.dn) ?? '';
   const add = (filter: Filter, keep: (entry: Entry) => boolean, behindReferences?: 'nothing') => {
-    const dn = layout.treeOf(group.dn) ?? '';
     const query: Query = { dn, scope: 'sub', filter, attributes: list.attributes, behindReferences };
-    return session.stream(query, (entries) => list.add(entries.filter(keep)));
+    return session.stream(query, (entries) => list.add(entries.filter(keep), 'matched'));
   };
+  const isPosix = !layout.traits.listsOnlyInMember;
 
-  await inParallel(chunksOf(group.text('memberUid'), NAMES_PER_SEARCH), SMALL_SEARCHES_AT_ONCE, async (uids) => {
-    const missing = new Set(uids);
-    await add(or(...uids.map((uid) => equal('uid', uid))), (entry) => {
-      // `uid` ignores letter case, and `memberUid` does not (RFC 2307 §3).
-      const own = entry.text('uid').filter((uid) => uids.includes(uid));
-      for (const uid of own) missing.delete(uid);
-      return own.length > 0;
-    });
-    for (const uid of missing) list.noteMissing(uid, group);
+  const names = isPosix ? group.text('memberUid') : [];
+  await inParallel(chunksOf(names, NAMES_PER_SEARCH), SMALL_SEARCHES_AT_ONCE, async (uids) => {
+    const owners = await list.accounts.ownersOf(uids, { dn, attributes: list.attributes });
+    for (const uid of uids) if (!owners.has(uid)) list.noteMissing(uid, group);
+    await list.add([...owners.values()].flat(), 'named');
   });
 
-  for (const gid of hasClass(group, 'posixGroup') ? group.text('gidNumber') : [])
+  for (const gid of isPosix && hasClass(group, 'posixGroup') ? group.text('gidNumber') : [])
     await add(and(ofClass('posixAccount'), equal('gidNumber', gid)), () => true);
 
   const sid = sidOf(group);

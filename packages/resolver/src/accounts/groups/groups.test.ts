@@ -14,14 +14,7 @@ import {
   startScripted,
 } from '@ldapurl/testing';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { Cancellation } from '../../common/cancellation.js';
-import { Collector } from '../../common/sink.js';
-import { dial } from '../../connection/dial.js';
-import { establish } from '../../connection/establish.js';
-import { createEnvironment } from '../../dispatch/environment.js';
 import { createResolver, type Policy, type Warning } from '../../index.js';
-import { serverOf } from '../../policy/server.js';
-import { findGroups } from './groups-of.js';
 
 const ANN = 'uid=ann,ou=People,o=x';
 const LADDER = ['dynamic7', 'level1', 'level2', 'level3'].map((name) => `cn=${name},ou=Groups,o=x`);
@@ -43,10 +36,18 @@ function resolverWith(policy: Policy) {
   return own;
 }
 
+/** The searches that slapd has logged. A last one, which is not counted, shows that the log has caught up. */
+async function searchesOn(server: OpenLdap): Promise<number> {
+  const mark = `(cn=mark${server.log().length})`;
+  await collect(resolver.search(`${server.url}/o=x???${mark}`));
+  await expect.poll(server.log).toContain(mark);
+  return server.log().match(/ SRCH base=(?!.*cn=mark)/g)?.length ?? 0;
+}
+
 afterAll(resolver.close);
 
-describe('on random graphs', () => {
-  const graphs = Array.from({ length: 20 }, (_, index) => randomGroups(index + 1));
+describe('on random graphs, most of them edited by their users', () => {
+  const graphs = Array.from({ length: 20 }, (_, index) => randomGroups(index + 1, { isEdited: index % 4 > 0 }));
   let server: OpenLdap;
   beforeAll(async () => {
     server = await startOpenLdap({ suffix: 'o=x', ldif: ldifEntry('o=x') + graphs.map(({ ldif }) => ldif).join('') });
@@ -65,6 +66,9 @@ describe('on random graphs', () => {
     for (const user of users) {
       expect(names(await resolver.groupsOf(user, url)), user).toEqual(
         selected.filter((dn) => usersOf(dn).includes(user)),
+      );
+      expect(names(await resolver.groupsOf(user, `${server.url}/${top}?1.1?sub`)), user).toEqual(
+        groups.filter((dn) => usersOf(dn).includes(user)).sort(),
       );
       expect(names(await resolver.groupsOf(user, url, { nested: false })), user).toEqual(
         selected.filter((dn) => direct.get(dn)?.includes(user)),
@@ -173,28 +177,22 @@ describe('at a limit', () => {
     await expect(read()).rejects.toMatchObject({ code: 'aborted' });
   });
 
-  test('on a connection that the caller holds, every search goes there and is paged if need be', async () => {
-    const server = await serve(ldif, { database: 'sizelimit size.soft=20 size.hard=20 size.prtotal=unlimited' });
-    const environment = createEnvironment({});
-    const cancellation = new Cancellation();
-    const route = {
-      server: serverOf({ scheme: 'ldap', host: '127.0.0.1', port: server.port }),
-      names: [],
-      startTls: 'off' as const,
-      checkAddress: () => {},
-    };
-    const connection = await establish(
-      route,
-      { rules: environment.rules, trace: undefined, cancellation },
-      dial,
-      environment.clock,
+  test("on the user's own connection, every search goes there and is paged if need be", async () => {
+    const held = 'cn=held,ou=People,o=x';
+    const own = numbered('ou=Held,o=x', 30).map((dn) => group(dn, held));
+    // A search on any other connection would be anonymous, and see nothing.
+    const server = await serve(
+      ldif + ldifEntry(held, { userPassword: GROUP_PASSWORD }) + ldifEntry('ou=Held,o=x') + own.join(''),
+      {
+        database: 'sizelimit size.soft=20 size.hard=20 size.prtotal=unlimited\naccess to * by users read by * auth',
+      },
     );
-    onTestFinished(() => connection.destroy(new Error('The test has ended')));
-    // A search on any other connection would fail.
-    environment.pool.close(new Error('The pool was used'));
-    const sink = new Collector(cancellation, () => {});
-    const url = `${server.url}/o=x?cn?sub`;
-    expect(await findGroups(environment, people[0] as string, url, { connection }, sink)).toHaveLength(32);
+    const login = await resolver.authenticate(
+      `${server.url}/ou=People,o=x?cn?one?(cn={user})?bindname=cn={user}%2Cou=People%2Co=x`,
+      { user: 'held', password: GROUP_PASSWORD },
+      { groups: `${server.url}/o=x?cn?sub` },
+    );
+    expect(login.ok && login.groups).toHaveLength(31);
   });
 });
 
@@ -275,30 +273,115 @@ test('a login has groups only if it is accepted, also on the command line', asyn
   expect(await members(`${url}/cn=none,o=x`)).toMatchObject({ status: 4, stdout: '' });
 });
 
-test('a warm login with three levels among 300 dynamic groups takes at most 16 round trips', async () => {
-  const server = await serve(ladderOfGroups('o=x'));
-  // The relay holds the replies until no more come, and then lets them all go. Each such turn is one round trip.
-  let turns = 0;
-  const held: (() => void)[] = [];
-  const quiet = setTimeout(() => {
-    if (held.length > 0) turns++;
-    for (const send of held.splice(0)) send();
-  }, 100);
-  const relay = await startRelay(server.port, (chunk, client) => {
-    held.push(() => client.write(chunk));
-    quiet.refresh();
-  });
-  onTestFinished(relay.stop);
-  const logIn = () =>
-    resolver.authenticate(
-      `${relay.url}/o=x?cn?sub?(uid={user})`,
+test.each([300, 5000])(
+  'a warm login among %i dynamic groups takes under 200 searches and at most 16 round trips',
+  async (count) => {
+    const server = await serve(ladderOfGroups('o=x', count));
+    // The relay holds the replies until no more come, and then lets them all go. Each such turn is one round trip.
+    let turns = 0;
+    const held: (() => void)[] = [];
+    const quiet = setTimeout(() => {
+      if (held.length > 0) turns++;
+      for (const send of held.splice(0)) send();
+    }, 100);
+    const relay = await startRelay(server.port, (chunk, client) => {
+      held.push(() => client.write(chunk));
+      quiet.refresh();
+    });
+    onTestFinished(relay.stop);
+    const logIn = () =>
+      resolver.authenticate(
+        `${relay.url}/o=x?cn?sub?(uid={user})`,
+        { user: 'ann', password: GROUP_PASSWORD },
+        { credentials: ADMIN, groups: `${relay.url}/ou=Groups,o=x?cn?one` },
+      );
+    await logIn();
+    turns = 0;
+    const before = await searchesOn(server);
+    const login = await logIn();
+    const searches = (await searchesOn(server)) - before;
+    expect(searches).toBeGreaterThan(10);
+    expect(searches).toBeLessThan(200);
+    expect(login.ok && names(login.groups)).toEqual(LADDER);
+    expect(turns).toBeGreaterThan(5);
+    expect(turns).toBeLessThanOrEqual(16);
+  },
+);
+
+test.each([ANN, 'cn=Ann,ou=People,o=x'])('a warm login of %s with two levels takes at most 10 searches', async (dn) => {
+  const [team, unit] = ['cn=team,ou=Groups,o=x', 'cn=unit,ou=Groups,o=x'];
+  const units = ldifEntry('ou=People,o=x') + ldifEntry('ou=Groups,o=x');
+  const server = await serve(
+    units + ldifEntry(dn, { uid: 'ann', userPassword: GROUP_PASSWORD }) + group(team, dn) + group(unit, team),
+  );
+  const searchesFor = async (filter: string, expected: string[]) => {
+    const before = await searchesOn(server);
+    const login = await resolver.authenticate(
+      `${server.url}/o=x?cn?sub?(uid={user})`,
       { user: 'ann', password: GROUP_PASSWORD },
-      { credentials: ADMIN, groups: `${relay.url}/ou=Groups,o=x?cn?one` },
+      { credentials: ADMIN, groups: `${server.url}/ou=Groups,o=x?cn?one${filter}` },
     );
-  await logIn();
-  turns = 0;
-  const login = await logIn();
-  expect(login.ok && names(login.groups)).toEqual(LADDER);
-  expect(turns).toBeGreaterThan(5);
-  expect(turns).toBeLessThanOrEqual(16);
+    expect(login.ok && login.groups?.map((each) => Object.keys(each.toJSON().attributes))).toEqual(
+      expected.map(() => ['cn']),
+    );
+    expect(login.ok && names(login.groups)).toEqual(expected);
+    return (await searchesOn(server)) - before;
+  };
+  await searchesFor('', [team, unit]);
+  expect(await searchesFor('', [team, unit])).toBeLessThanOrEqual(10);
+  expect(await searchesFor('?(member={dn})', [team])).toBe(2);
+});
+
+describe('an account', () => {
+  const posix = (dn: string, more = {}) =>
+    ldifEntry(dn, {
+      objectClass: ['posixGroup', 'posixAccount', 'extensibleObject'],
+      uid: 'u',
+      uidNumber: '1',
+      gidNumber: '1',
+      homeDirectory: '/',
+      ...more,
+    });
+
+  test('that is its own private group holds only itself, and cannot take the name of another group', async () => {
+    const { url } = await serve(
+      posix('cn=ann,o=x', { member: 'cn=bo,o=x' }) + posix('cn=bo,o=x', { cn: ['bo', 'admins'] }),
+    );
+    expect(names(await resolver.groupsOf('cn=ann,o=x', `${url}/o=x?cn?sub`))).toEqual(['cn=ann,o=x']);
+    expect(await resolver.groupsOf('cn=bo,o=x', `${url}/o=x?cn?sub`)).toEqual([]);
+    expect((await collect(resolver.members(`${url}/cn=ann,o=x`))).dns).toEqual(['cn=ann,o=x']);
+    const search = resolver.members(`${url}/o=x??sub?(cn=admins)`);
+    expect([(await collect(search)).dns, search.warnings.map(({ code }) => code)]).toEqual([[], ['not-a-group']]);
+  });
+
+  test('has children that are members only by DN, and never groups', async () => {
+    const [child, bo] = ['cn=admins,uid=ann,o=x', 'uid=bo,o=x'];
+    const all = dynamic('cn=all,o=x', 'ldap:///o=x??sub?(cn=admins)');
+    const { url } = await serve(
+      ldifEntry('uid=ann,o=x') + ldifEntry(bo) + group(child, bo) + group('cn=g,o=x', child) + all,
+    );
+    expect(names(await resolver.groupsOf(child, `${url}/o=x?cn?sub`))).toEqual(['cn=g,o=x']);
+    expect((await collect(resolver.members(`${url}/cn=g,o=x`))).dns).toEqual([child]);
+    expect((await collect(resolver.members(`${url}/o=x??sub?(cn=admins)`))).dns).toEqual([]);
+  });
+
+  test('gets no group by a uid to which another has as good a claim', async () => {
+    const users = ldifEntry('cn=a,o=x', { uid: 'ann' }) + ldifEntry('cn=b,o=x', { uid: 'ann' });
+    const { url } = await serve(
+      users + ldifEntry('cn=g,o=x', { objectClass: 'posixGroup', gidNumber: '1', memberUid: 'ann' }),
+    );
+    const codes: string[] = [];
+    const options = { onWarning: ({ code }: Warning) => codes.push(code) };
+    expect(await resolver.groupsOf('cn=b,o=x', `${url}/o=x?cn?sub`, options)).toEqual([]);
+    expect((await collect(resolver.members(`${url}/cn=g,o=x`, options))).dns).toEqual([]);
+    expect(codes).toEqual(['ambiguous-member', 'ambiguous-member']);
+  });
+});
+
+test("members has what an extension's plugin returns", async () => {
+  const { url } = await serve(ladderOfGroups('o=x'));
+  const own = createResolver({ extensions: [{ names: ['x-hear'], description: '', onResult: () => 'heard' }] });
+  onTestFinished(own.close);
+  const search = own.members(`${url}/${LADDER[1]}?1.1???x-hear`);
+  expect([(await collect(search)).dns, search.extensionResults]).toEqual([[ANN], { 'x-hear': 'heard' }]);
 });

@@ -7,13 +7,9 @@ import { isAtOrBelow, readDn } from './names.js';
 export class Layout {
   /** The naming contexts, outermost first. None if the server does not tell. */
   readonly #trees: readonly string[];
-  readonly product: 'openldap' | 'active-directory' | 'other' | undefined;
 
-  constructor({ namingContexts, product, isHidden }: ServerInfo) {
-    this.#trees = namingContexts.toSorted((a, b) => a.length - b.length);
-    if (isHidden) this.product = undefined;
-    else if (product === 'OpenLDAP') this.product = 'openldap';
-    else this.product = product === 'Active Directory' ? 'active-directory' : 'other';
+  constructor(readonly traits: Omit<ServerInfo, 'product'>) {
+    this.#trees = traits.namingContexts.toSorted((a, b) => a.length - b.length);
   }
 
   /** The top of the tree that holds this entry. If the server does not tell, it is the dc parts or the last RDN. */

@@ -1,15 +1,15 @@
-import { canonicalType, printable } from '@ldapurl/text';
+import { printable } from '@ldapurl/text';
 import type { Sink } from '../../common/sink.js';
 import { sizeLimitError } from '../../common/size-limit.js';
-import { Entry } from '../../entry.js';
+import type { Entry } from '../../entry.js';
 import { ResolveError } from '../../error.js';
 import { DnSet } from '../../interceptors/completeness/dn-set.js';
-import { GROUP_ATTRIBUTES, hasClass, isGroup } from './schema.js';
+import type { Accounts } from './accounts.js';
+import { Projection } from './projection.js';
+import { GROUP_ATTRIBUTES, hasClass, isAccount, isDistributionGroup, looksLikeGroup } from './schema.js';
 import type { GroupOptions } from './types.js';
 
 const MAX_MISSING_WARNINGS = 100;
-
-const typeOf = (name: string) => canonicalType(name.replace(/;.*/, ''));
 
 /** Takes the entries that searches find. It gives the caller each member once, and keeps the groups for later. */
 export class MemberList {
@@ -17,24 +17,22 @@ export class MemberList {
   readonly attributes: readonly string[];
   /** The groups that are still to be expanded. */
   readonly groups: Entry[] = [];
+  /** Set while security groups are expanded, since a distribution group within one passes nothing on. */
+  skipsDistributionGroups = false;
   readonly #queued = new Set<string>();
   readonly #seen = new DnSet();
-  /** The attributes that the caller did not ask for. */
-  readonly #extra: ReadonlySet<string>;
+  readonly #projection: Projection;
   #missing = 0;
   #lastDelivery: Promise<unknown> = Promise.resolve();
 
   constructor(
-    asked: readonly string[] = ['*'],
+    asked: readonly string[] | undefined,
+    readonly accounts: Accounts,
     private readonly options: GroupOptions,
     private readonly sink: Sink,
   ) {
-    const types = asked.map(typeOf);
-    const extra = asked.includes('*')
-      ? []
-      : [...GROUP_ATTRIBUTES, 'uid'].filter((name) => !types.includes(typeOf(name)));
-    this.attributes = [...asked.filter((name) => name !== '1.1'), ...extra];
-    this.#extra = new Set(extra.map(typeOf));
+    this.#projection = new Projection(asked);
+    this.attributes = this.#projection.with([...GROUP_ATTRIBUTES, 'uid']);
   }
 
   has(dn: string): boolean {
@@ -46,20 +44,28 @@ export class MemberList {
     this.#queued.add(group.dn);
   }
 
-  /** Settles when the caller wants more. Searches that run side by side take turns here. */
-  async add(entries: readonly Entry[]): Promise<void> {
+  /**
+   * Settles when the caller wants more. Searches that run side by side take turns here. An entry below an account is a
+   * member only if the group has its DN, and is never expanded.
+   */
+  async add(entries: readonly Entry[], how: 'named' | 'matched'): Promise<void> {
+    const below = await this.accounts.below(how === 'named' ? entries.filter(looksLikeGroup) : entries);
     const members: Entry[] = [];
     for (const entry of entries) {
+      if (how === 'matched' && below.has(entry)) continue;
       if (this.#seen.isFull)
         throw new ResolveError(
           'size-limit',
           'The group has too many members to check for duplicates, so the list is incomplete',
         );
       if (!this.#seen.add(entry.dn)) continue;
-      const isExpanded = this.options.nested !== false && isGroup(entry);
-      if (isExpanded) this.queue(entry);
-      // One entry may be both an account and its private group.
-      if (!isExpanded || hasClass(entry, 'posixAccount')) members.push(this.#trim(entry));
+      if (this.options.nested === false || !looksLikeGroup(entry) || isAccount(entry) || below.has(entry))
+        members.push(this.#projection.trim(entry));
+      else if (!this.skipsDistributionGroups || !isDistributionGroup(entry)) this.queue(entry);
+      if (hasClass(entry, 'foreignSecurityPrincipal')) {
+        const message = `The member ${entry.dn} stands for an account or group outside this domain. If it is a group, its members are not listed`;
+        this.sink.warn({ code: 'foreign-member', message: printable(message) });
+      }
     }
     if (members.length === 0) return;
     this.#lastDelivery = this.#lastDelivery.then(() => this.#deliver(members));
@@ -79,11 +85,5 @@ export class MemberList {
     const room = sizeLimit ? sizeLimit - this.sink.delivered : members.length;
     if (room > 0) await this.sink.deliver(members.slice(0, room));
     if (sizeLimit && room < members.length) throw sizeLimitError(sizeLimit);
-  }
-
-  #trim(entry: Entry): Entry {
-    if (this.#extra.size === 0) return entry;
-    const kept = entry.attributes.filter(({ name }) => !this.#extra.has(typeOf(name)));
-    return new Entry(entry.dn, kept, entry.server);
   }
 }

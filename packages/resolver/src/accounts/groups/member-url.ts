@@ -40,6 +40,7 @@ function readMemberUrl(text: string, layout: Layout): Selection | string {
 
 /** What a group's `memberURL` values select. */
 export function selectionsOf(group: Entry, layout: Layout, sink: Sink): Selection[] {
+  if (layout.traits.listsOnlyInMember) return [];
   return group.text('memberURL').flatMap((text) => {
     const read = readMemberUrl(text, layout);
     if (typeof read !== 'string') return read;

@@ -21,6 +21,8 @@ export function isAtOrBelow(text: string, base: string): boolean {
   return !!dn && !!top && isWithinScope(dn, top, 'sub');
 }
 
+export const parentOf = (dn: string) => dn.replace(/^(?:[^\\,]|\\.)*,?/s, '');
+
 /** A value of `uniqueMember` may end in an identifier, as in `uid=ann,o=x#'0101'B` (RFC 4517 §3.3.21). */
 export function withoutIdentifier(value: string): string {
   return value.replace(/(?<!\\)#'[01]*'B$/, '');

@@ -1,8 +1,7 @@
 import { and, equal, type Filter, or } from '@ldapurl/filter';
-import { hasCode } from '../../error.js';
 import type { Query } from '../../session/query.js';
 import type { Session } from '../../session/session.js';
-import { NAMES_PER_SEARCH, SMALL_SEARCHES_AT_ONCE } from './directory.js';
+import { isDeclined, NAMES_PER_SEARCH, SMALL_SEARCHES_AT_ONCE } from './directory.js';
 import type { MemberList } from './member-list.js';
 import { readDn } from './names.js';
 import { chunksOf, inParallel } from './parallel.js';
@@ -19,15 +18,15 @@ const INDEXED_MS = 25;
 /** The names that have not been found yet, by their lower case. */
 export type Wanted = Map<string, string>;
 
-const isDeclined = (error: unknown) =>
-  hasCode(error, 'size-limit', 'time-limit', 'server-error', 'referral-not-followed', 'incomplete');
-
 async function pick(session: Session, list: MemberList, wanted: Wanted, query: Query): Promise<void> {
   let isDelivering = false;
   try {
     await session.stream(query, async (entries) => {
       isDelivering = true;
-      await list.add(entries.filter(({ dn }) => wanted.delete(dn.toLowerCase())));
+      await list.add(
+        entries.filter(({ dn }) => wanted.delete(dn.toLowerCase())),
+        'named',
+      );
       isDelivering = false;
     });
   } catch (error) {
