@@ -365,6 +365,17 @@ describe('an account', () => {
     expect((await collect(resolver.members(`${url}/o=x??sub?(cn=admins)`))).dns).toEqual([]);
   });
 
+  test('is known by the uid in its DN, and its child gets no group by the name of another', async () => {
+    const [ann, bo, child] = ['uid=ann,o=x', 'uid=bo,o=x', 'uid=bo,uid=ann,o=x'];
+    const listing = ldifEntry('cn=posix,o=x', { objectClass: 'posixGroup', gidNumber: '1', memberUid: 'bo' });
+    const { url } = await serve(
+      ldifEntry(ann, { member: bo }) + ldifEntry(bo) + ldifEntry(child) + group('cn=g,o=x', ann) + listing,
+    );
+    expect(names(await resolver.groupsOf(bo, `${url}/o=x?cn?sub`))).toEqual(['cn=posix,o=x']);
+    expect(await resolver.groupsOf(child, `${url}/o=x?cn?sub`)).toEqual([]);
+    expect((await collect(resolver.members(`${url}/cn=g,o=x`))).dns).toEqual([ann]);
+  });
+
   test('gets no group by a uid to which another has as good a claim', async () => {
     const users = ldifEntry('cn=a,o=x', { uid: 'ann' }) + ldifEntry('cn=b,o=x', { uid: 'ann' });
     const { url } = await serve(
