@@ -49,10 +49,11 @@ function withShortcut(urlsFor: Login['urlsFor']): Login['urlsFor'] {
   const mark = newMark();
   const samples = urlsFor(mark);
   const put = (text: string | undefined, user: string) => text?.replaceAll(mark, user);
-  return (user) =>
-    /^\w[\w.@-]*$/.test(user)
-      ? samples.map((url) => ({ ...url, dn: put(url.dn, user), filter: put(url.filter, user) }))
-      : urlsFor(user);
+  const quickly = (user: string) =>
+    samples.map((url) => ({ ...url, dn: put(url.dn, user), filter: put(url.filter, user) }));
+  // A value that is not text is written in hex, and so is the mark in it.
+  if (JSON.stringify(quickly('a')) !== JSON.stringify(urlsFor('a'))) return urlsFor;
+  return (user) => (/^\w[\w.@-]*$/.test(user) ? quickly(user) : urlsFor(user));
 }
 
 function fromTemplates(templates: readonly Template[], values: Values | undefined): Login {

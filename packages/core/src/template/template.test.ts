@@ -102,3 +102,7 @@ test.each([
 ])('the login URL %s is refused', (url, words) => {
   expect(() => compileLogin(url)).toThrow(words);
 });
+
+test('a name is filled into a value that is not text', () => {
+  expect(compileLogin('ldap://h/o=x???(cn=%5Cff{user})').urlsFor('ann')[0].filter).toBe('(cn=\\ff\\61\\6e\\6e)');
+});

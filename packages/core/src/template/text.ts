@@ -8,7 +8,7 @@ import { fieldAt, fieldsOf } from '../read/layout.js';
 import type { LdapUrl } from '../types.js';
 
 /** One URL or a list, as text or parsed. Text may also be a line from a config file. */
-export type UrlInput = string | LdapUrl | readonly LdapUrl[];
+export type UrlInput = string | LdapUrl | readonly (LdapUrl | string)[];
 
 /**
  * `format` percent-encodes "{user}". No login URL needs that as literal text, so the encoded form is a placeholder too.
@@ -43,8 +43,10 @@ function splitList(text: string): string[] {
   return Array.isArray(list) ? list.map(formatTemplate) : [text];
 }
 
+const textOf = (url: LdapUrl | string) => (typeof url === 'string' ? url : formatTemplate(url));
+
 export function readText(input: UrlInput, as: Consumer | undefined): UrlText {
-  const given = typeof input === 'object' && input !== null ? [input].flat().map(formatTemplate) : undefined;
+  const given = typeof input === 'object' && input !== null ? [input].flat().map(textOf) : undefined;
   if (given?.length === 0) fail('invalid-argument', 'The list of URLs is empty');
   const text = given?.join(' ') ?? (input as string);
   const subjects = subjectsOf(text, as);

@@ -113,7 +113,9 @@ export class Session {
 
   /** Runs `work` with one server of the list. Until a password or an update is sent, it may start over with the next. */
   withOneServer<Value>(work: (session: Session) => Promise<Value>): Promise<Value> {
-    return onOneServer(this.request, (request) => work(new Session({ ...request, targets: [request.target] })));
+    const task = { delivered: 0, isSent: false };
+    const own = { ...this.request, task, cancellation: this.request.cancellation.fork() };
+    return onOneServer(own, (request) => work(new Session({ ...request, targets: [request.target] })));
   }
 
   /** Runs `work` on the first URL's request, as its extensions have made it and the policy has permitted it. */
@@ -124,9 +126,7 @@ export class Session {
 
   /** What the server says about itself. It may be asked beside searches. */
   serverInfo(): Promise<ServerInfo> {
-    const { cancellation } = this.request;
-    const beside = { ...this.request, task: { delivered: 0, isSent: false }, cancellation: cancellation.fork() };
-    return new Session(beside).withOneServer((session) => session.withRequest(serverInfoOf));
+    return this.withOneServer((session) => session.withRequest(serverInfoOf));
   }
 
   /** As whom the server takes the connection of {@link Session.on} to be bound. */

@@ -17,7 +17,6 @@ const ENCODED = /%7B(dn|uid|user)%7D/gi;
 
 /** A URL that says where a user's groups are and, if it is a template, how to find them. */
 export class GroupsUrl {
-  /** For a template, only their servers and extensions count. */
   readonly #urls: readonly LdapUrl[];
   readonly #template: GroupTemplate | undefined;
 
@@ -26,15 +25,15 @@ export class GroupsUrl {
     private readonly options: GroupOptions,
     private readonly purpose: 'groups' | 'login-groups',
   ) {
-    const url = typeof given === 'string' ? given.replace(ENCODED, '{$1}') : given;
+    const bare = (each: LdapUrl | string) => (typeof each === 'string' ? each.replace(ENCODED, '{$1}') : each);
+    const url = (Array.isArray(given) ? given.map(bare) : bare(given as LdapUrl | string)) as Urls;
     const { names, placeholders } = interpret(url, { kind: 'search' });
     const { values } = options;
-    if (names.some((name) => MEMBER_NAMES.includes(name))) {
-      this.#template = new GroupTemplate(url, values, placeholders);
-      this.#urls = this.#template.sampleUrls(purpose === 'login-groups');
-    } else {
-      this.#urls = names.length > 0 ? fillUrls(url, values) : readUrls(url);
-    }
+    // A parsed DN no longer shows that its braces were encoded. If they were not, the server finds no such base.
+    const mayBeLiteral = typeof url !== 'string' && !values && placeholders.every(({ part }) => part === 'dn');
+    if (names.some((name) => MEMBER_NAMES.includes(name)))
+      this.#template = new GroupTemplate(url, values, placeholders, purpose === 'login-groups');
+    this.#urls = this.#template?.samples ?? (names.length > 0 && !mayBeLiteral ? fillUrls(url, values) : readUrls(url));
   }
 
   get needsUid(): boolean {
@@ -46,7 +45,11 @@ export class GroupsUrl {
   }
 
   /** The member's groups, in order of DN. */
-  async findGroups(session: Session, member: Member): Promise<Entry[]> {
+  findGroups(servers: Session, member: Member): Promise<Entry[]> {
+    return servers.withOneServer((session) => this.#findOn(session, member).finally(() => session.close()));
+  }
+
+  async #findOn(session: Session, member: Member): Promise<Entry[]> {
     const { nested, sizeLimit } = this.options;
     const groups = await (this.#template?.findGroups(session, member, nested === true) ??
       walkUp(session, member.dn, nested !== false));

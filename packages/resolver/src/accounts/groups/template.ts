@@ -41,26 +41,33 @@ async function uidOf(session: Session, { dn, entry }: Member): Promise<string> {
   return invalid(`The groups URL has {uid}, and ${printable(dn)} has ${fault}`);
 }
 
+const selectionOf = ({ dn, scope, filter, attributes }: LdapUrl) => JSON.stringify([dn, scope, filter, attributes]);
+
 export class GroupTemplate {
+  /** The URLs, filled for nobody in particular. */
+  readonly samples: readonly LdapUrl[];
+
   constructor(
     private readonly url: Urls,
     private readonly values: Values,
     private readonly placeholders: Interpretation['placeholders'],
-  ) {}
-
-  has(name: string): boolean {
-    return this.placeholders.some((each) => each.name === name);
-  }
-
-  /** The URLs, filled for nobody in particular. A user's data must not choose their servers or their extensions. */
-  sampleUrls(hasUser: boolean): readonly LdapUrl[] {
+    hasUser: boolean,
+  ) {
     const [one = [], another = []] = ['a', 'b'].map((name) =>
       this.#fill(`cn=${name}`, name, hasUser ? name : undefined),
     );
     const fixedParts = (urls: readonly LdapUrl[]) => JSON.stringify(urls.map(({ dn, filter, ...rest }) => rest));
+    // A user's data must not choose the server or the extensions.
     if (fixedParts(one) !== fixedParts(another))
       invalid('In a groups URL, {dn}, {uid} and {user} can stand only in the DN or the filter');
-    return one;
+    // A URL with no placeholder would give everybody all that it selects.
+    if (new Set(one.map((url, at) => selectionOf(url) === selectionOf(another[at] as LdapUrl))).size > 1)
+      invalid('In a list of groups URLs, either each has {dn}, {uid} or {user}, or none has');
+    this.samples = one;
+  }
+
+  has(name: string): boolean {
+    return this.placeholders.some((each) => each.name === name);
   }
 
   #fill(dn: string, uid?: string, user?: string): readonly LdapUrl[] {
@@ -73,10 +80,11 @@ export class GroupTemplate {
   /** One search for the member and, if groups are nested, one more for each group. Those of a level go out together. */
   async findGroups(session: Session, member: Member, isNested: boolean): Promise<Entry[]> {
     const uid = this.has('uid') ? await uidOf(session, member) : undefined;
+    const index = this.samples.findIndex((sample) => selectionOf(sample) === selectionOf(session.url));
     const groups = new Map<string, Entry>();
     const fresh = [member.dn];
     const findHolders = async (name: string) => {
-      const { dn = '', scope, filter, attributes } = this.#fill(name, uid, member.user)[0] as LdapUrl;
+      const { dn = '', scope, filter, attributes } = this.#fill(name, uid, member.user)[index] as LdapUrl;
       for (const group of await session.search({ dn, scope, filter, attributes })) {
         if (!groups.has(group.dn) && isNested && this.has('dn')) fresh.push(group.dn);
         groups.set(group.dn, group);

@@ -1,4 +1,5 @@
-import { ADMIN, ldifEntry, ldifUser, runCli, startOpenLdap, USER_PASSWORD } from '@ldapurl/testing';
+import { parse } from '@ldapurl/core';
+import { ADMIN, freePort, ldifEntry, ldifUser, runCli, startOpenLdap, USER_PASSWORD } from '@ldapurl/testing';
 import { started } from '@ldapurl/testing/vitest';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createResolver } from '../../index.js';
@@ -65,6 +66,17 @@ describe('a template', () => {
     ['ou=staff,o=x', '(memberUid={uid})', 'no uid'],
   ])('is refused for %s with %s', async (dn, filter, words) => {
     await expect(groupsOf(dn, filter)).rejects.toThrow(words);
+  });
+
+  test('may be a list, in any form, and each server gets its own URL', async () => {
+    const dead = `ldap://127.0.0.1:${await freePort()}`;
+    const ofList = async (list) => namesOf(await resolverWith().groupsOf('uid=ann,o=x', list, { credentials: ADMIN }));
+    const list = [groupsUrl('(|(cn=all)(member={dn}))', dead), groupsUrl('(member=%7Bdn%7D)')];
+    for (const each of [list, list.join(' '), list.map((url) => parse(url))])
+      expect(await ofList(each)).toEqual(['team']);
+    expect(await ofList([groupsUrl('', dead), groupsUrl('(cn=all)')])).toEqual(['all']);
+    await expect(ofList([groupsUrl(''), list[0]])).rejects.toThrow('either each has');
+    await expect(ofList(parse(`${server.url}/ou=%7Bx%7D,o=x??sub`))).rejects.toMatchObject({ resultCode: 32 });
   });
 
   test('takes one search in a login, exactly as written, and adds nothing to the entry', async () => {

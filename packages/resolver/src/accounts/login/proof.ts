@@ -59,17 +59,18 @@ class Attempt<Outcome> {
     const name = candidate.bindName ?? permitted.prepared.request.dn;
     const request = await goal.prepare(permitted, name);
     const isEvident = goal.isChange && isEvidentlyFound(name, session.url, candidate.bases);
-    // The user's connection may be the only one allowed. If it must be kept, the searching account goes first.
+    // The user's connection may be the only one allowed. If it must be kept, whoever else may have to search goes first.
+    const { credentials } = request.permission;
     const mayNeedAccount = candidate.bindName ? goal.isChange : goal.needsConnection && !isEvident;
-    const isEarly = mayNeedAccount && request.permission.credentials;
+    const isEarly = credentials ? mayNeedAccount : goal.isChange && !isEvident;
     const early = isEarly ? findUser(session, candidate, NO_SUCH_DN) : undefined;
     await early?.catch(() => {});
     return this.#bind(request, name, 'blind', async (bind, lease) => {
       const { server } = lease.connection;
       // A user who must change the password first may not search, or not even bind.
       if (isEvident && !early && (bind.reason || !candidate.bindName)) return new Entry(name, [], server);
-      if (bind.reason) return this.#findForUser(name, bind, lease, early);
-      if (!candidate.bindName) return this.#readByDn(request, name, lease, early);
+      if (bind.reason && early) return this.#findForUser(name, bind, lease, early, !credentials);
+      if (!candidate.bindName) return this.#readByDn(request, name, lease, credentials && early);
       const found = await findUser(session.on(lease.connection), candidate, UNSEEN);
       if ('ok' in found) return found;
       return (await isBoundAs(session, lease.connection, found.entry, name)) ? found.entry : rejected('ambiguous-user');
@@ -122,16 +123,18 @@ class Attempt<Outcome> {
     name: string,
     { isBound, reason }: UserBind,
     lease: Lease,
-    early: Promise<FoundUser | Rejection> | undefined,
+    search: Promise<FoundUser | Rejection>,
+    isAnonymous: boolean,
   ): Promise<Entry | Unproven> {
-    const { session, candidate } = this;
+    const { session } = this;
     const lacksAccount = { ...rejected(reason as Rejection['reason']), need: 'searching-account' } as const;
     if (!isBound) lease.release();
-    if (!early && !isBound) return lacksAccount;
-    const found = await (early ??
-      findUser(session, candidate, UNSEEN).catch((error) => (isDenial(error) ? lacksAccount : Promise.reject(error))));
+    if (isAnonymous && !isBound) return lacksAccount;
+    const found = await search.catch((error) =>
+      isAnonymous && isDenial(error) ? lacksAccount : Promise.reject(error),
+    );
     // An anonymous reader may see nobody at all.
-    if ('ok' in found) return early ? found : lacksAccount;
+    if ('ok' in found) return isAnonymous ? lacksAccount : found;
     const { entry } = found;
     const { connection } = lease;
     const isOwn = await (isBound

@@ -77,6 +77,13 @@ test('a user who may not search yet needs a searching account, unless the bind D
   expect(await change(url('o=x', '(uid={user})'), 'alone')).toEqual({ ok: true });
 });
 
+test('an anonymous reader can check the filter for such a user, even with one connection', async () => {
+  const { url } = await started(startWithAccounts({ database: 'access to * by self write by * read' }));
+  const changeBy = (filter) =>
+    change(`${url}/uid={user},o=x??base?${filter}`, 'must-change-password', undefined, { maxConnections: 1 });
+  expect([(await changeBy('(sn=Other)')).ok, (await changeBy('(sn=Lee)')).ok]).toEqual([false, true]);
+});
+
 /** A product that cannot be installed. It has the one user uid=ann,o=x. */
 function startProduct(root, { bind = {}, extended = () => ({}) } = {}) {
   return started(
