@@ -13,6 +13,17 @@ import { isAccount } from './schema.js';
 /** Entries with these names are branches of the tree, and need not be read to see that they are no accounts. */
 const BRANCH = /^\s*(?:ou|o|dc|c|l|st)=/i;
 
+/**
+ * The values of `memberUid` that could mean an entry, each with a rank. A user may be able to write `uid`, so the lowest
+ * rank wins: the name in a DN, an entry's only `uid`, one of several, and last the name in a DN in another letter case.
+ */
+export function claimsOf(entry: Entry): { readonly name: string; readonly rank: number }[] {
+  const [naming, uids] = [namingUid(entry.dn), entry.text('uid')];
+  if (naming === undefined) return uids.map((name) => ({ name, rank: Math.min(uids.length, 2) }));
+  const respelled = uids.filter((name) => name !== naming && name.toLowerCase() === naming.toLowerCase());
+  return [{ name: naming, rank: 0 }, ...respelled.map((name) => ({ name, rank: 3 }))];
+}
+
 /** Keeps what users can write, in and below their own entries, out of the answers of one call. */
 export class Accounts {
   readonly #isOwned = new Map<string, Promise<boolean>>();
@@ -37,19 +48,14 @@ export class Accounts {
     return entries.filter((entry) => !below.has(entry));
   }
 
-  /**
-   * Whom each of these values of `memberUid` means, among the entries below `dn`. A user may be able to add values to
-   * `uid`, so the best claim wins: the name in a DN, then an entry's only `uid`, then one of several.
-   */
-  async ownersOf(uids: readonly string[], query: Query): Promise<Map<string, Entry[]>> {
+  /** Whom each of these values of `memberUid` means, among the entries below the queries' bases. */
+  async ownersOf(uids: readonly string[], ...queries: readonly Query[]): Promise<Map<string, Entry[]>> {
     const filter = or(...uids.map((uid) => equal('uid', uid)));
+    const found = await Promise.all(queries.map((query) => this.session.search({ ...query, scope: 'sub', filter })));
     const claims = new Map<string, { rank: number; entries: Entry[] }>();
-    for (const entry of await this.notBelow(await this.session.search({ ...query, scope: 'sub', filter }))) {
-      const naming = namingUid(entry.dn);
-      const names = naming === undefined ? entry.text('uid') : [naming];
-      const rank = naming === undefined ? Math.min(names.length, 2) : 0;
+    for (const entry of await this.notBelow(found.flat())) {
       // `uid` ignores letter case, and `memberUid` does not (RFC 2307 §3).
-      for (const name of names.filter((each) => uids.includes(each))) {
+      for (const { name, rank } of claimsOf(entry).filter((claim) => uids.includes(claim.name))) {
         const best = claims.get(name);
         if (!best || rank < best.rank) claims.set(name, { rank, entries: [entry] });
         else if (rank === best.rank) best.entries.push(entry);

@@ -2,14 +2,13 @@ import { formatSid } from '@ldapurl/filter';
 import { printable } from '@ldapurl/text';
 import type { Entry } from '../../entry.js';
 import type { Session } from '../../session/session.js';
-import { Accounts } from './accounts.js';
+import { Accounts, claimsOf } from './accounts.js';
 import { isDeclined, mayBeShort, notReadable, READS_AT_ONCE, SEARCHES_AT_ONCE } from './directory.js';
 import { DynamicGroups } from './dynamic-groups.js';
 import { type Layout, readLayout } from './layout.js';
-import { namingUid } from './names.js';
 import { chunksOf, inParallel } from './parallel.js';
 import { Places } from './places.js';
-import { byAccount, byIdentifier, byName, bySid, byUrl, either, type Question } from './probes.js';
+import { byAccount, byIdentifier, byName, bySid, byUid, byUrl, either, type Question } from './probes.js';
 import { isAccount, isDistributionGroup, isPrivateGroup, isSecurityGroup } from './schema.js';
 
 const USER_ATTRIBUTES = ['objectClass', 'cn', 'uid', 'gidNumber', 'objectSid', 'primaryGroupID'];
@@ -92,24 +91,33 @@ class WalkUp {
   /** The values of `memberUid` that mean the user. */
   async #uids(): Promise<string[]> {
     const { user, layout } = this;
-    const naming = namingUid(user.dn);
-    if (naming !== undefined) return [naming];
-    const uids = user.text('uid');
-    if (uids.length === 0 || layout.traits.listsOnlyInMember) return [];
-    const query = { dn: layout.treeOf(user.dn) ?? '', attributes: ['uid'], behindReferences: 'chains' } as const;
-    const owners = await this.#accounts.ownersOf(uids, query).catch((error) => {
-      throw isDeclined(error) ? mayBeShort("others with the user's uid", error) : error;
-    });
-    return uids.filter((uid) => owners.get(uid)?.some(({ dn }) => dn === user.dn));
+    const claims = claimsOf(user);
+    const certain = claims.flatMap(({ name, rank }) => (rank === 0 ? name : []));
+    const uids = claims.flatMap(({ name, rank }) => (rank === 0 ? [] : name));
+    if (uids.length === 0 || layout.traits.listsOnlyInMember) return certain;
+    const queries = this.#places.trees.map((dn) => ({ dn, attributes: ['uid'], behindReferences: 'chains' }) as const);
+    try {
+      const owners = await this.#accounts.ownersOf(uids, ...queries);
+      return [...certain, ...uids.filter((uid) => owners.get(uid)?.some(({ dn }) => dn === user.dn))];
+    } catch (error) {
+      if (!isDeclined(error)) throw error;
+      // Whose they are matters only if a group lists one.
+      if ((await this.#everywhere(byUid(uids))).length === 0) return certain;
+      throw mayBeShort("others with the user's uid", error);
+    }
   }
 
   async #readDynamic(): Promise<DynamicGroups> {
-    const question = byUrl(this.layout);
+    return new DynamicGroups(this.session, this.layout, await this.#everywhere(byUrl(this.layout), ['memberURL']));
+  }
+
+  /** The matching groups that could count: those of the URL, and those that a chain may pass through. */
+  async #everywhere(question: Question, attributes?: readonly string[]): Promise<Entry[]> {
     const lists = await Promise.all([
-      this.#places.inUrl(question, ['memberURL']),
-      this.isNested ? this.#places.anywhere(question, ['memberURL']) : [],
+      this.#places.inUrl(question, attributes),
+      this.isNested ? this.#places.anywhere(question, attributes) : [],
     ]);
-    return new DynamicGroups(this.session, this.layout, await this.#trusted(lists.flat()));
+    return this.#trusted(lists.flat());
   }
 
   /** Asks the URL what the tree was asked, and looks for the rare names with an identifier. Either may find more groups. */

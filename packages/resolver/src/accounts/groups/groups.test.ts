@@ -1,3 +1,6 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import {
   ADMIN,
   collect,
@@ -354,6 +357,26 @@ describe('an account', () => {
     expect([(await collect(search)).dns, search.warnings.map(({ code }) => code)]).toEqual([[], ['not-a-group']]);
   });
 
+  test('cannot take the name of another group in another language', async () => {
+    const { url } = await serve(posix('cn=bo,o=x', { 'cn;lang-en': 'admins' }));
+    const admins = `${url}/o=x?cn?sub?(cn=admins)`;
+    expect(await resolver.groupsOf('cn=bo,o=x', admins)).toEqual([]);
+    expect((await collect(resolver.members(admins))).dns).toEqual([]);
+  });
+
+  test("owns its uid in another letter case than its DN's, unless another entry has that", async () => {
+    const listing = (uid: string) =>
+      ldifEntry(`cn=${uid}s,o=x`, { objectClass: 'posixGroup', gidNumber: '1', memberUid: uid });
+    const [ann, bo, other] = ['uid=Ann,o=x', 'uid=Bo,o=x', 'cn=other,o=x'];
+    const users =
+      ldifEntry(ann, { uid: 'ann' }) + ldifEntry(bo, { uid: 'bo' }) + ldifEntry(other, { uid: ['bo', 'b'] });
+    const { url } = await serve(users + listing('ann') + listing('bo'));
+    expect(names(await resolver.groupsOf(ann, `${url}/o=x?cn?sub`))).toEqual(['cn=anns,o=x']);
+    expect(await resolver.groupsOf(bo, `${url}/o=x?cn?sub`)).toEqual([]);
+    expect((await collect(resolver.members(`${url}/cn=anns,o=x`))).dns).toEqual([ann]);
+    expect((await collect(resolver.members(`${url}/cn=bos,o=x`))).dns).toEqual([other]);
+  });
+
   test('has children that are members only by DN, and never groups', async () => {
     const [child, bo] = ['cn=admins,uid=ann,o=x', 'uid=bo,o=x'];
     const all = dynamic('cn=all,o=x', 'ldap:///o=x??sub?(cn=admins)');
@@ -395,4 +418,42 @@ test("members has what an extension's plugin returns", async () => {
   onTestFinished(own.close);
   const search = own.members(`${url}/${LADDER[1]}?1.1???x-hear`);
   expect([(await collect(search)).dns, search.extensionResults]).toEqual([[ANN], { 'x-hear': 'heard' }]);
+});
+
+test('a size limit is not made up for by listing only the groups of the standard class', async () => {
+  const more = { objectClass: ['groupOfNames', 'extensibleObject'], member: 'o=x', memberUid: 'ann' };
+  const groups = numbered('o=x', 30).map((dn) => ldifEntry(dn, more));
+  const { url } = await serve(ldifEntry('uid=ann,o=x') + groups.join(''), { database: 'sizelimit 20' });
+  await expect(resolver.groupsOf('uid=ann,o=x', `${url}/o=x?cn?sub`)).rejects.toMatchObject({ code: 'incomplete' });
+});
+
+describe('a user with no uid in the DN', () => {
+  const posix = (dn: string, memberUid: string) =>
+    ldifEntry(dn, { objectClass: 'posixGroup', gidNumber: '1', memberUid });
+
+  test('needs a search from the top of the tree only if a memberUid names them', async () => {
+    const [ann, bo, team] = ['cn=Ann,ou=People,o=x', 'cn=Bo,ou=People,o=x', 'cn=team,ou=Groups,o=x'];
+    const users = ldifEntry('ou=People,o=x') + ldifEntry(ann, { uid: 'ann' }) + ldifEntry(bo, { uid: 'bo' });
+    const { url } = await serve(
+      users + ldifEntry('ou=Groups,o=x') + group(team, [ann, bo]) + posix('cn=posix,ou=Groups,o=x', 'bo'),
+      { database: 'access to dn.base="o=x" by * none\naccess to * by * read' },
+    );
+    const groups = `${url}/ou=Groups,o=x?cn?one`;
+    for (const nested of [true, false]) {
+      expect(names(await resolver.groupsOf(ann, groups, { nested }))).toEqual([team]);
+      await expect(resolver.groupsOf(bo, groups, { nested })).rejects.toMatchObject({ code: 'incomplete' });
+    }
+  });
+
+  test("gets no group by a uid that has an owner in the group's naming context", async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'ldapurl-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    mkdirSync(join(folder, 'o=y'));
+    writeFileSync(join(folder, 'o=y.ldif'), ldifEntry('o=y'));
+    writeFileSync(join(folder, 'o=y', 'cn=eve.ldif'), ldifEntry('cn=eve', { uid: ['eve', 'bo'] }));
+    const { url } = await serve(ldifEntry('uid=bo,o=x') + posix('cn=bos,o=x', 'bo') + posix('cn=eves,o=x', 'eve'), {
+      database: `database ldif\nsuffix o=y\ndirectory ${folder}`,
+    });
+    expect(names(await resolver.groupsOf('cn=eve,o=y', `${url}/o=x?cn?sub`))).toEqual(['cn=eves,o=x']);
+  });
 });

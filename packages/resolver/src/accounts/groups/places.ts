@@ -34,7 +34,8 @@ export class Places {
   /** Why groups may have been missed. It is thrown last, since the failure of a plainer search says more. */
   shortfall: ResolveError | undefined;
   readonly #selection: Selection;
-  readonly #trees: readonly string[];
+  /** The naming contexts of the URL and of the user. */
+  readonly trees: readonly string[];
 
   constructor(
     private readonly session: Session,
@@ -43,7 +44,7 @@ export class Places {
   ) {
     this.projection = new Projection(session.url.attributes);
     this.#selection = selectionOf(session.url);
-    this.#trees = [...new Set([this.#selection.dn, user].flatMap((dn) => layout.treeOf(dn) ?? []))];
+    this.trees = [...new Set([this.#selection.dn, user].flatMap((dn) => layout.treeOf(dn) ?? []))];
   }
 
   /** Entries that the URL selects, with its attributes. */
@@ -57,7 +58,7 @@ export class Places {
   }
 
   async anywhere(question: Question, attributes: readonly string[] = []): Promise<Entry[]> {
-    const lists = this.#trees.map((tree) =>
+    const lists = this.trees.map((tree) =>
       this.#ask(question, [ofGroupClass()], (filter, more) => this.#inTree(tree, filter, [...more, ...attributes])),
     );
     return (await Promise.all(lists)).flat();
@@ -89,6 +90,9 @@ export class Places {
       return loose.reduce(judge, await search(or(...clauses, ...filters), attributes));
     } catch (error) {
       if (probes.length === 0 || !isDeclined(error)) throw error;
+      // This result says that many entries do match, and a search of the standard classes may miss some of them.
+      if (loose.length === 0 && error.resultCode === ResultCode.SizeLimitExceeded)
+        this.shortfall ??= mayBeShort(probes.map(({ attribute }) => attribute).join(' or '), error);
     }
     const plain = await this.#ask({ clauses, probes: [] }, guards, search);
     return [plain, ...(await Promise.all(probes.map((probe) => this.#askAlone(probe, search))))].flat();

@@ -51,6 +51,8 @@ export function bySid(sids: readonly string[]): Question {
   return { clauses: sids.map((sid) => equal('objectSid', parseSid(sid))), probes: [] };
 }
 
+export const byUid = (uids: readonly string[]): Question => ({ clauses: [], probes: byValues('memberUid', uids) });
+
 /** For the groups that hold an account without its DN: by `memberUid`, or as its primary group. */
 export function byAccount(user: Entry, uids: readonly string[], { traits }: Layout): Question {
   const sid = sidOf(user);

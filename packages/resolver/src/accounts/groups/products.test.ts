@@ -46,7 +46,7 @@ describe('an unknown server', () => {
   });
   const isOptional = ({ attribute = '' }) => /^(uniquemember|memberuid|memberurl|gidnumber)$/.test(attribute);
 
-  test.each([1, 2, 3, 4, 11, 12, 16, 17, 18, 21, 32, 34, 48, 49, 50, 51, 52, 53, 80, 4096])(
+  test.each([1, 2, 3, 11, 12, 16, 17, 18, 21, 32, 34, 48, 49, 50, 51, 52, 53, 80, 4096])(
     'that answers every optional filter with result %i gives all the groups',
     async (code) => {
       const refuse: Options['refuse'] = ({ clauses }) => (clauses.some(isOptional) ? code : undefined);

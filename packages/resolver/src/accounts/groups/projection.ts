@@ -1,7 +1,8 @@
 import { canonicalType } from '@ldapurl/text';
 import { Entry } from '../../entry.js';
 
-const typeOf = (name: string) => canonicalType(name.replace(/;.*/, ''));
+/** An attribute's name without its options. */
+export const typeOf = (name: string) => canonicalType(name.replace(/;.*/, ''));
 
 /** Adds the attributes that a look-up needs to those that the caller asked for, and takes them out of the answer. */
 export class Projection {

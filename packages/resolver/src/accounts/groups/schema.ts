@@ -1,6 +1,7 @@
 import { equal, formatSid, or } from '@ldapurl/filter';
 import type { Entry } from '../../entry.js';
 import { namingUid, readDn } from './names.js';
+import { typeOf } from './projection.js';
 
 // What makes an entry an account or a group, and a group an account's primary one.
 
@@ -39,7 +40,9 @@ export function looksLikeGroup(entry: Entry): boolean {
 export function isPrivateGroup(entry: Entry): boolean {
   if (!hasClass(entry, 'posixAccount') || !hasClass(entry, 'posixGroup')) return false;
   const name = readDn(entry.dn)?.[0]?.[0]?.value;
-  return entry.text('cn').every((cn) => cn === name);
+  // A filter for `cn` also matches `cn;lang-en`.
+  const cns = entry.attributes.flatMap((each) => (typeOf(each.name) === 'cn' ? entry.text(each.name) : []));
+  return cns.every((cn) => cn === name);
 }
 
 /** Active Directory's two kinds of group. The top bit of `groupType` marks a security group. */
