@@ -406,6 +406,9 @@ importers:
       ldapts:
         specifier: ^8.2.0
         version: 8.2.0
+      ldapts9:
+        specifier: npm:ldapts@^9.0.0
+        version: ldapts@9.2.0
       playwright-core:
         specifier: ^1.66.1
         version: 1.66.1
@@ -1862,6 +1865,10 @@ packages:
   ldapts@8.2.0:
     resolution: {integrity: sha512-XfKocadpoHc1kNgtbTBBhD+pSh1U9KVTzxcKwDS4ulFFyC7rJkLC3TwIfbQ4rt3my9KHz8qsw9qFXVjcPOGebw==}
     engines: {node: '>=20'}
+
+  ldapts@9.2.0:
+    resolution: {integrity: sha512-5mDg3OT5fDP9DUXga9dCLW8cMW24OTOKT4pv/Qj+f2zCV3qxb+gkZLCzMAqzVTOANoycidKkYpPvkclUQU2aXw==}
+    engines: {node: '>=22'}
 
   lightningcss-android-arm64@1.33.0:
     resolution: {integrity: sha512-gEpRTalKdosp4Bb8qWtc2iOgE5SeIHlpS1up9bFq2wAyYhl1UdTObYiHe98zEM9SQvSoqQZ1IQD0JNpg3Ml5pg==}
@@ -4014,6 +4021,10 @@ snapshots:
       verror: 1.10.1
 
   ldapts@8.2.0:
+    dependencies:
+      strict-event-emitter-types: 2.0.0
+
+  ldapts@9.2.0:
     dependencies:
       strict-event-emitter-types: 2.0.0
 

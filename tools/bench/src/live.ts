@@ -1,17 +1,16 @@
-import { deepStrictEqual, ok, strictEqual } from 'node:assert';
+import { ok, strictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Resolver } from '@ldapurl/resolver';
 import { openLdapTool, run, scratchFolder, startOpenLdap } from '@ldapurl/testing';
-import { Client } from 'ldapts';
+import { Client as Ldapts8 } from 'ldapts';
+import { Client as Ldapts9 } from 'ldapts9';
+import { BareSocket, searchBytes } from './bare.js';
 import { type Build, besideRelease, perBuild, release, tree } from './builds.js';
+import { type Call, compareCalls, SLICE } from './calls.js';
 import { writePeople } from './data.js';
-import { alternate, compare, compareTimes, milliseconds, timeProcess } from './measure.js';
+import { alternate, compare, compareTimes, timeProcess } from './measure.js';
 
 const ENTRIES = 200_000;
-const SEARCHES = 10_000;
-/** The time of a round trip drifts by more than the libraries differ, so the libraries take turns in short slices. */
-const SLICES = 10;
 
 export async function exportToFile(
   url: string,
@@ -62,39 +61,43 @@ async function iterate(url: string): Promise<void> {
 }
 
 async function smallSearches(url: string): Promise<void> {
+  const attributes = ['cn', 'mail'];
+  const uids = Array.from({ length: SLICE }, (_, index) => `user${(index * 7919) % ENTRIES}`);
+  const check = (index: number, mails: unknown[]) =>
+    ok(mails.length === 1 && mails[0] === `${uids[index]}@example.com`, 'A search found something else');
+
   const resolvers = perBuild(({ library }) => library.createResolver());
-  const client = new Client({ url });
-  const searchWith = (resolver: Resolver) => async (uid: string) => {
-    const mails: unknown[] = [];
-    for await (const entry of resolver.search(`${url}/o=bench?cn,mail?sub?(uid=${uid})`))
-      mails.push(entry.get('mail')[0]);
-    return mails;
+  const searchWith = (build: Build): Call => {
+    const resolver = resolvers.of(build);
+    return async (index) => {
+      const mails: unknown[] = [];
+      for await (const entry of resolver.search(`${url}/o=bench?cn,mail?sub?(uid=${uids[index]})`))
+        mails.push(entry.get('mail')[0]);
+      check(index, mails);
+    };
   };
-  const searchTheirs = async (uid: string) =>
-    (
-      await client.search('o=bench', { scope: 'sub', filter: `(uid=${uid})`, attributes: ['cn', 'mail'] })
-    ).searchEntries.map(({ mail }) => mail);
-  for (const search of [...resolvers.all.map(searchWith), ...(release ? [] : [searchTheirs])])
-    deepStrictEqual(await search('user7'), ['user7@example.com']);
+  const clients = [new Ldapts8({ url }), new Ldapts9({ url })] as const;
+  const searchBy =
+    (client: (typeof clients)[number]): Call =>
+    async (index) => {
+      const { searchEntries } = await client.search('o=bench', { filter: `(uid=${uids[index]})`, attributes });
+      const mails = searchEntries.map(({ mail }) => mail);
+      check(index, mails);
+    };
+  const socket = new BareSocket(url);
+  const requests = uids.map((uid) => searchBytes('o=bench', uid, attributes));
+  const peers: Record<string, Call> = {
+    'ldapts 8': searchBy(clients[0]),
+    'ldapts 9': searchBy(clients[1]),
+    'bare socket': async (index) => strictEqual(await socket.send(requests[index] as Buffer), 1),
+  };
 
   for (const width of [1, 32]) {
-    const using = (search: (uid: string) => Promise<unknown[]>) => () => {
-      let next = 0;
-      const work = async () => {
-        while (next < SEARCHES / SLICES) strictEqual((await search(`user${(next++ * 7919) % ENTRIES}`)).length, 1);
-      };
-      return milliseconds(() => Promise.all(Array.from({ length: width }, work)));
-    };
-    const label = `1,000 small searches, ${width} at a time`;
-    const timeOf = (build: Build) => using(searchWith(resolvers.of(build)))();
-    if (release) {
-      await besideRelease(label, 7 * SLICES, timeOf);
-      continue;
-    }
-    const { ours, theirs } = await alternate(7 * SLICES, { ours: () => timeOf(tree), theirs: using(searchTheirs) });
-    compare(label, ours, 'ldapts', theirs, ' ms');
+    const work = `A small search, ${width} at a time`;
+    await compareCalls(work, width, searchWith(tree), release ? { release: searchWith(release) } : peers);
   }
-  await Promise.all([...resolvers.all.map((resolver) => resolver.close()), client.unbind()]);
+  await Promise.all([...resolvers.all, socket].map((each) => each.close()));
+  await Promise.all(clients.map((client) => client.unbind()));
 }
 
 function onServer(...jobs: ((url: string) => Promise<void>)[]) {

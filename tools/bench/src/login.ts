@@ -1,9 +1,12 @@
-import { ok } from 'node:assert';
+import { ok, strictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { ADMIN, ldifEntry, ldifUser, makeCertificates, startOpenLdap, USER_PASSWORD } from '@ldapurl/testing';
+import { Client } from 'ldapts9';
+import { BareSocket, bindBytes, searchBytes } from './bare.js';
 import { type Build, besideRelease, perBuild, release, tree } from './builds.js';
+import { type Call, compareCalls, SLICE } from './calls.js';
 import { alternate, compareRates, milliseconds } from './measure.js';
 
 const USERS = 1000;
@@ -29,10 +32,53 @@ function rateOf(logIn: LogIn, width: number): () => Promise<number> {
   };
 }
 
+/** Without TLS, beside a login written by hand: a search on one shared connection, then a bind on the worker's own. */
+async function besideHandWritten(url: string): Promise<void> {
+  const attributes = ['cn', 'mail'];
+  const users = Array.from({ length: SLICE }, (_, index) => `user${(index * 7919) % USERS}`);
+
+  const resolvers = perBuild(({ library }) => library.createResolver({ policy: { allowPlaintext: true } }));
+  const logInWith = (build: Build): Call => {
+    const [resolver, template] = [resolvers.of(build), `${url}/o=x?cn,mail?sub?(uid={user})`];
+    return async (index) => {
+      const claim = { user: users[index] as string, password: USER_PASSWORD };
+      ok((await resolver.authenticate(template, claim, { credentials: ADMIN })).ok);
+    };
+  };
+  const searcher = new Client({ url });
+  const binders = Array.from({ length: WIDTH }, () => new Client({ url }));
+  await searcher.bind(ADMIN.dn, ADMIN.password);
+  const bareSearcher = new BareSocket(url);
+  const bareBinders = Array.from({ length: WIDTH }, () => new BareSocket(url));
+  await bareSearcher.send(bindBytes(ADMIN.dn, ADMIN.password));
+  const searches = users.map((user) => searchBytes('o=x', user, attributes));
+  const binds = users.map((user) => bindBytes(`uid=${user},o=x`, USER_PASSWORD));
+  const peers: Record<string, Call> = {
+    'ldapts 9': async (index, worker) => {
+      const filter = `(uid=${users[index]})`;
+      const { searchEntries } = await searcher.search('o=x', { filter, attributes, sizeLimit: 2 });
+      strictEqual(searchEntries.length, 1);
+      await (binders[worker] as Client).bind(searchEntries[0]?.dn as string, USER_PASSWORD);
+    },
+    'bare socket': async (index, worker) => {
+      strictEqual(await bareSearcher.send(searches[index] as Buffer), 1);
+      await (bareBinders[worker] as BareSocket).send(binds[index] as Buffer);
+    },
+  };
+
+  for (const width of [1, WIDTH]) {
+    const work = `A login without TLS, ${width} at a time`;
+    await compareCalls(work, width, logInWith(tree), release ? { release: logInWith(release) } : peers);
+  }
+  await Promise.all([...resolvers.all, bareSearcher, ...bareBinders].map((each) => each.close()));
+  await Promise.all([searcher, ...binders].map((client) => client.unbind()));
+}
+
 export async function login(): Promise<void> {
   const tls = makeCertificates();
   const ldif = ldifEntry('o=x') + Array.from({ length: USERS }, (_, index) => ldifUser(`user${index}`)).join('');
   const server = await startOpenLdap({ tls, ldif, database: 'index objectClass,uid eq', logLevel: 'none' });
+  await besideHandWritten(server.url);
   const [url, tlsOptions, attributes] = [server.ldapsUrl, { ca: readFileSync(tls.ca) }, ['cn', 'mail']];
 
   const resolvers = perBuild(({ library }) => library.createResolver({ policy: tlsOptions }));
