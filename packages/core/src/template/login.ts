@@ -47,10 +47,10 @@ const newMark = () => `user${Math.random().toString(36).slice(2)}`;
  */
 function withShortcut(urlsFor: Login['urlsFor']): Login['urlsFor'] {
   const mark = newMark();
-  const samples = urlsFor(mark);
-  const put = (text: string | undefined, user: string) => text?.replaceAll(mark, user);
+  const samples = urlsFor(mark).map((url) => ({ url, dn: url.dn?.split(mark), filter: url.filter?.split(mark) }));
+  const put = (pieces: string[] | undefined, user: string) => pieces?.reduce((text, piece) => text + user + piece);
   const quickly = (user: string) =>
-    samples.map((url) => ({ ...url, dn: put(url.dn, user), filter: put(url.filter, user) }));
+    samples.map(({ url, dn, filter }) => ({ ...url, dn: put(dn, user), filter: put(filter, user) }));
   // A value that is not text is written in hex, and so is the mark in it.
   if (JSON.stringify(quickly('a')) !== JSON.stringify(urlsFor('a'))) return urlsFor;
   return (user) => (/^\w[\w.@-]*$/.test(user) ? quickly(user) : urlsFor(user));

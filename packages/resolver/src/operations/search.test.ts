@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { collect, ldifChildren, ldifEntry, run, startOpenLdap } from '@ldapurl/testing';
 import { eventually, untilStill, useFakeClock } from '@ldapurl/testing/vitest';
 import { Client } from 'ldapts';
@@ -103,6 +104,23 @@ test('aborting ends the search, and the resolver goes on working', async () => {
   await expect(iterator.next()).rejects.toMatchObject({ code: 'aborted', name: 'AbortError' });
   expect((await collect(resolver.search(server.url, { signal: controller.signal }))).error.code).toBe('aborted');
   expect(await collect(resolver.search(`${server.url}/o=x`))).toEqual({ dns: ['o=x'] });
+});
+
+test('calls that share a signal add one listener to it, and all are aborted', async () => {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const listeners = () => getEventListeners(signal, 'abort').length;
+  const start = (url) => resolver.search(url, { signal })[Symbol.asyncIterator]();
+  await Promise.all(Array.from({ length: 20 }, () => collect(resolver.search(`${server.url}/o=x`, { signal }))));
+  expect(listeners()).toBe(0);
+
+  const [left, ...others] = Array.from({ length: 20 }, () => start(`${server.url}/o=x`));
+  await Promise.all([left, ...others].map((iterator) => iterator.next()));
+  await left.return();
+  expect(listeners()).toBe(1);
+  controller.abort();
+  for (const iterator of others) await expect(iterator.next()).rejects.toMatchObject({ code: 'aborted' });
+  expect(listeners()).toBe(0);
 });
 
 test('calls of next that overlap get the entries in order', async () => {

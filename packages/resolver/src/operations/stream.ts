@@ -1,6 +1,7 @@
 import { Cancellation } from '../common/cancellation.js';
 import type { Link, List } from '../common/list.js';
 import type { Reference, Warning } from '../common/notes.js';
+import { whenAborted } from '../common/signals.js';
 import { failureOf, referenceFailureOf, type Sink } from '../common/sink.js';
 import type { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
@@ -15,6 +16,7 @@ interface Waiting<Value> {
 }
 
 const DONE = { done: true, value: undefined } as const;
+const NO_ENTRIES: readonly Entry[] = [];
 const STOPPED = /* @__PURE__ */ new ResolveError('aborted', 'The loop over the search was left');
 
 class Cursor<Item> implements AsyncIterableIterator<Item> {
@@ -50,6 +52,7 @@ export class SearchStream implements Search, Sink {
   #reader: Waiting<readonly Entry[] | undefined> | undefined;
   #writer: Waiting<boolean> | undefined;
   #link: Link<SearchStream> | undefined;
+  #leaveSignal: (() => void) | undefined;
   #iterated = false;
   #ended = false;
 
@@ -105,23 +108,24 @@ export class SearchStream implements Search, Sink {
 
   // Written by hand: an async generator would cost several promises for each entry.
   [Symbol.asyncIterator](): AsyncIterableIterator<Entry> {
-    let batch: readonly Entry[] = [];
+    let batch = NO_ENTRIES;
     let index = 0;
     let refill: Promise<unknown> | undefined;
+    const onBatch = (entries: readonly Entry[] | undefined) => {
+      batch = entries ?? NO_ENTRIES;
+      index = 1;
+      refill = undefined;
+      return entries ? { done: false as const, value: entries[0] as Entry } : DONE;
+    };
+    const onError = (error: unknown) => {
+      onBatch(undefined);
+      throw error;
+    };
     const next = (): Promise<IteratorResult<Entry>> => {
       if (index < batch.length && !this.cancellation.reason)
         return Promise.resolve({ done: false, value: batch[index++] as Entry });
       if (refill) return refill.then(next, next);
-      const pulled = this.#pull().then(
-        (entries) => {
-          [batch, index, refill] = [entries ?? [], 1, undefined];
-          return entries ? { done: false as const, value: entries[0] as Entry } : DONE;
-        },
-        (error) => {
-          [batch, refill] = [[], undefined];
-          throw error;
-        },
-      );
+      const pulled = this.#pull().then(onBatch, onError);
       refill = pulled;
       return pulled;
     };
@@ -134,13 +138,13 @@ export class SearchStream implements Search, Sink {
     return new Cursor(next, this);
   }
 
-  readonly #onAbort = (): void => {
+  #onAbort(): void {
     void this.stop(new ResolveError('aborted', 'The operation was aborted', { cause: this.options.signal?.reason }));
-  };
+  }
 
   #detach(): void {
     if (this.#link) this.running?.remove(this.#link);
-    this.options.signal?.removeEventListener?.('abort', this.#onAbort);
+    this.#leaveSignal?.();
   }
 
   /** The next batch, which is never empty, or undefined at the end. */
@@ -161,7 +165,7 @@ export class SearchStream implements Search, Sink {
     try {
       if (signal?.aborted) this.#onAbort();
       if (this.cancellation.reason) throw this.cancellation.reason;
-      signal?.addEventListener?.('abort', this.#onAbort);
+      if (signal) this.#leaveSignal = whenAborted(signal, () => this.#onAbort());
       this.#link = this.running?.add(this);
       this.#outcome = await this.source(this);
       failure = referenceFailureOf(this);

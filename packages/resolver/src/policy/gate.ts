@@ -1,5 +1,6 @@
 import { format, type LdapUrl, redact, type UrlExtension } from '@ldapurl/core';
 import type { Extension, LdapRequest, PreparedRequest } from '@ldapurl/extensions';
+import { andThen } from '../common/and-then.js';
 import type { Cancellation } from '../common/cancellation.js';
 import { ExtensionFailure, ownersOf } from '../common/extension-failure.js';
 import { ResolveError } from '../error.js';
@@ -116,8 +117,9 @@ export class Gate {
     return this.#isNamed(server) ? [...new Set(this.named.map((each) => each.server.name))] : [server.name];
   }
 
-  async admit(target: Target, prepared: PreparedRequest, cancellation: Cancellation): Promise<Permission> {
-    const { rules, options } = this;
+  /** It returns a promise only if the credentials must be looked up, or a hook asked. */
+  admit(target: Target, prepared: PreparedRequest, cancellation: Cancellation): Permission | Promise<Permission> {
+    const { rules } = this;
     const { server } = target;
     const { request } = prepared;
     if (target.referral && server.scheme === 'ldapi')
@@ -126,13 +128,26 @@ export class Gate {
     if (updating && target.referral && addsIdentity(target, prepared))
       throw refusal('referral-refused', server, 'referrals', 'a referral cannot choose the identity of an update');
     const checkAddress = rules.checkServer(server);
-    if (rules.approve && !this.#approved?.has(target)) await this.#approve(target, request, cancellation);
+    const choice =
+      rules.approve && !this.#approved?.has(target)
+        ? this.#approve(target, request, cancellation).then(() => this.#choose(target, prepared, cancellation))
+        : this.#choose(target, prepared, cancellation);
+    return andThen(choice, (chosen) => this.#permissionFor(target, prepared, chosen, checkAddress));
+  }
 
-    const bindName = request.bind?.name ?? (updating ? ownBindName(target, this.plugins) : undefined);
-    const choice: Choice =
-      rules.findCredentials || request.bind || bindName
-        ? await cancellation.race(this.#chooseCredentials(target, prepared, bindName))
-        : { boundByUrl: false, credentials: this.#isNamed(server) ? options.credentials : undefined };
+  #choose(target: Target, prepared: PreparedRequest, cancellation: Cancellation): Choice | Promise<Choice> {
+    const { bind, operation } = prepared.request;
+    const bindName = bind?.name ?? (isUpdate(operation) ? ownBindName(target, this.plugins) : undefined);
+    return this.rules.findCredentials || bind || bindName
+      ? cancellation.race(this.#chooseCredentials(target, prepared, bindName))
+      : { boundByUrl: false, credentials: this.#isNamed(target.server) ? this.options.credentials : undefined };
+  }
+
+  #permissionFor(target: Target, prepared: PreparedRequest, choice: Choice, checkAddress: AddressCheck): Permission {
+    const { rules } = this;
+    const { server } = target;
+    const { request } = prepared;
+    const updating = isUpdate(request.operation);
     const { boundByUrl } = choice;
     const credentials = choice.credentials?.bind === false ? undefined : choice.credentials;
 
@@ -213,10 +228,8 @@ export class Gate {
     if (identity)
       return isHeld || this.rules.approve || this.rules.isAllowedByName(server) ? [identity, host] : [identity];
     // A referral may lead to a server that is the caller's only because DNS said so.
-    const sources =
-      (credentials || this.purpose === 'login') && !isHeld
-        ? this.named.filter((each) => each.server.name === server.name)
-        : [];
+    if (isHeld || (!credentials && this.purpose !== 'login')) return [host];
+    const sources = this.named.filter((each) => each.server.name === server.name);
     const domain = sources.every((each) => each.identity) ? sources[0]?.identity : undefined;
     return domain ? [host, domain] : [host];
   }

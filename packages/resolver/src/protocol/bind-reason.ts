@@ -53,10 +53,11 @@ export const describeReason = (reason: BindReason): string => WORDS[reason];
 export function reasonOf(result: FinalResult): BindReason | undefined {
   const { resultCode, serverMessage } = result;
   // First, because 389 DS gives its control the same error for a disabled account as for a locked one.
-  const [, , byMessage] = BY_MESSAGE.find(([code, words]) => code === resultCode && words.test(serverMessage)) ?? [];
+  const byMessage =
+    serverMessage && BY_MESSAGE.find(([code, words]) => code === resultCode && words.test(serverMessage))?.[2];
   if (byMessage) return byMessage;
-  const { error = -1, warnings } = readPolicy(result);
-  if (BY_POLICY[error]) return BY_POLICY[error];
+  const { error, warnings } = readPolicy(result);
+  if (error !== undefined && BY_POLICY[error]) return BY_POLICY[error];
   if (findControl(result, PASSWORD_EXPIRED)) {
     if (resultCode !== ResultCode.Success) return 'expired';
     return warnings.graceLogins === undefined ? 'must-change-password' : undefined;

@@ -7,7 +7,14 @@ import { firstRequest } from '../dispatch/call.js';
 import type { Environment } from '../dispatch/environment.js';
 import type { ServerInfo } from '../dispatch/products.js';
 import { serverInfoOf } from '../dispatch/server-info.js';
-import type { Batch, PermittedRequest, Request, SearchSettings, SentRequest } from '../dispatch/types.js';
+import {
+  type Batch,
+  extend,
+  type PermittedRequest,
+  type Request,
+  type SearchSettings,
+  type SentRequest,
+} from '../dispatch/types.js';
 import { whoAmI } from '../dispatch/who-am-i.js';
 import type { Entry } from '../entry.js';
 import { hasCode, ResolveError } from '../error.js';
@@ -120,8 +127,8 @@ export class Session {
 
   /** Runs `work` on the first URL's request, as its extensions have made it and the policy has permitted it. */
   withRequest<Value>(work: (request: PermittedRequest) => Promise<Value>): Promise<Value> {
-    const request = { ...this.request, target: this.request.targets[0] as Target };
-    return prepare(request, (extended) => permit(extended).then(work));
+    const request = extend(this.request, { target: this.request.targets[0] as Target });
+    return prepare(request, async (extended) => work(await permit(extended)));
   }
 
   /** What the server says about itself. It may be asked beside searches. */

@@ -7,7 +7,7 @@ export type Kind = readonly [test: (value: unknown) => boolean, expected: string
 export type Kinds = Readonly<Record<string, Kind>>;
 
 const isText = (value: unknown) => typeof value === 'string';
-const fits = (value: unknown, [test, , isRequired]: Kind) => (value === undefined ? !isRequired : test(value));
+const fits = (value: unknown, { 0: test, 2: isRequired }: Kind) => (value === undefined ? !isRequired : test(value));
 const wholeFrom = (least: number): Kind => [
   (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= MAX_INT,
   `a whole number from ${least} to ${MAX_INT}`,
@@ -40,10 +40,12 @@ export function listOf([test]: Kind, expected = 'a list'): Kind {
   return [(value) => Array.isArray(value) && value.every((item) => test(item)), expected];
 }
 
-function findMisfit(object: object, kinds: Kinds): [key: string, expected: string] | undefined {
+/** With `keys`, any other field of the object counts as missing. */
+function findMisfit(object: object, kinds: Kinds, keys?: string[]): [key: string, expected: string] | undefined {
   for (const key in kinds) {
     const kind = kinds[key] as Kind;
-    if (!fits((object as Record<string, unknown>)[key], kind)) return [key, kind[1]];
+    const value = !keys || keys.includes(key) ? (object as Record<string, unknown>)[key] : undefined;
+    if (!fits(value, kind)) return [key, kind[1]];
   }
   return undefined;
 }
@@ -59,10 +61,11 @@ export function objectWith(kinds: Kinds): Kind {
  */
 export function findShapeFault(object: unknown, kinds: Kinds, where: string): string | undefined {
   if (typeof object !== 'object' || object === null || Array.isArray(object)) return `Expected an object for ${where}`;
-  const unknown = Object.keys(object).find((key) => !Object.hasOwn(kinds, key));
+  const keys = Object.keys(object);
+  const unknown = keys.find((key) => !Object.hasOwn(kinds, key));
   if (unknown !== undefined)
     return `Unknown key "${unknown}" in ${where}; the keys are ${Object.keys(kinds).join(', ')}`;
-  // The copy leaves out inherited keys, which are not checked.
-  const misfit = findMisfit({ ...object }, kinds);
+  // Inherited keys are not checked.
+  const misfit = findMisfit(object, kinds, keys);
   return misfit && `"${misfit[0]}" in ${where} must be ${misfit[1]}`;
 }

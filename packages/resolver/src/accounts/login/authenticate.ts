@@ -14,7 +14,7 @@ export interface WantedGroups {
   readonly session: Session;
 }
 
-const typeOf = (name: string) => canonicalType(name.replace(/;.*/, ''));
+const typeOf = (name: string) => canonicalType(name.includes(';') ? name.slice(0, name.indexOf(';')) : name);
 
 /** The attributes that a login must ask for, given those that the caller wants. */
 export function attributesToRead(wanted: LdapUrl['attributes'], groups: GroupsUrl | undefined): LdapUrl['attributes'] {
@@ -40,9 +40,7 @@ export function authenticate(
   let reader: GroupReader | undefined;
   return prove<Authentication>(session, candidate, {
     isChange: false,
-    get needsConnection() {
-      return reader === 'user';
-    },
+    needsConnection: () => reader === 'user',
     async prepare(request) {
       if (groups) reader = await chooseGroupReader(groups.session, request);
       return request;

@@ -36,6 +36,7 @@ export function isSendable(text: string): boolean {
  * withoutDomain('corp\\ann', ['CORP']); // 'ann'
  */
 export function withoutDomain(user: string, domains: readonly string[] = []): string {
+  if (domains.length === 0) return user;
   const isListed = (domain: string) => domains.some((each) => each.toLowerCase() === domain.toLowerCase());
   const [slash, at] = [user.indexOf('\\'), user.lastIndexOf('@')];
   if (slash > 0 && isListed(user.slice(0, slash))) return user.slice(slash + 1);
@@ -58,6 +59,7 @@ export function readClaim(login: Login, claim: Partial<Claim>, options: Authenti
     reported.push(dn);
     options.onFound?.(dn);
   };
-  const urls = login.urlsFor(user).map((url) => (bases ? { ...url, dn: bases[0] } : url));
+  const own = login.urlsFor(user);
+  const urls = bases ? own.map((url) => ({ ...url, dn: bases[0] })) : own;
   return { login, urls, bindName, password, user, bases, onFound };
 }

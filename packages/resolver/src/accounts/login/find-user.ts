@@ -18,6 +18,12 @@ export interface FoundUser {
   readonly source: SentRequest;
 }
 
+/** One base may lie within another, so a later answer may repeat an entry. */
+function union(earlier: readonly Entry[], later: readonly Entry[]): Entry[] {
+  const isNew = ({ dn, server }: Entry) => !earlier.some((each) => each.dn === dn && each.server === server);
+  return [...earlier, ...later.filter(isNew)];
+}
+
 /**
  * Runs the login's search on one server, and gives the one entry that it finds. Two entries settle the matter. With
  * fewer, only a whole answer does. `notFound` has the results that mean only that a DN with the name in it is not there.
@@ -28,12 +34,10 @@ export async function findUser(
   notFound: readonly number[],
 ): Promise<FoundUser | Rejection> {
   const { scope, filter, attributes } = session.url;
-  const queries = bases?.map((dn) => ({ dn, scope, filter, attributes, sizeLimit: 2 })) ?? [{ sizeLimit: 2 }];
-  const answers = await Promise.all(queries.map((query) => session.collect(query)));
-  // One base may lie within another.
-  const isRepeat = ({ dn, server }: Entry, at: number) =>
-    answers.slice(0, at).some(({ entries }) => entries.some((each) => each.dn === dn && each.server === server));
-  const entries = answers.flatMap((answer, at) => answer.entries.filter((entry) => !isRepeat(entry, at)));
+  const answers = bases
+    ? await Promise.all(bases.map((dn) => session.collect({ dn, scope, filter, attributes, sizeLimit: 2 })))
+    : [await session.collect({ sizeLimit: 2 })];
+  const entries = answers.map((answer) => answer.entries).reduce(union);
   const [entry, another] = entries;
   for (const { error, references } of another ? [] : answers) {
     if (error && (entry || !login.hasUserInDn || !hasResult(error, ...notFound)))

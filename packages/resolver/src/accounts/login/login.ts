@@ -40,8 +40,21 @@ const AUTHENTICATE_KINDS: Record<keyof AuthenticateOptions, Kind> = {
   nested: FLAG,
 };
 
-const withAttributes = (urls: readonly LdapUrl[], attributes: LdapUrl['attributes']) =>
-  urls.map((url) => ({ ...url, attributes }));
+const CLAIM_KINDS = { user: TEXT, password: TEXT };
+/** How many login URLs are kept compiled. */
+const MAX_COMPILED = 100;
+
+/** The search is checked once here, since all that differs between logins is an escaped value. */
+function compileChecked(url: Urls, options: LoginOptions): Login {
+  const login = compileLogin(url, options);
+  readUrls(login.urlsFor('user'));
+  return login;
+}
+
+function withAttributes(urls: readonly LdapUrl[], names: LdapUrl['attributes']): LdapUrl[] {
+  const [{ attributes }] = readUrls({ scheme: 'ldap', attributes: names }) as [LdapUrl];
+  return urls.map((url) => ({ ...url, attributes }));
+}
 
 function checkBases({ hasUserInDn }: Login, bases: readonly string[] | undefined): void {
   if (!bases) return;
@@ -50,15 +63,15 @@ function checkBases({ hasUserInDn }: Login, bases: readonly string[] | undefined
   readUrls(bases.map((dn) => ({ scheme: 'ldap', dn })));
 }
 
-/** The calls that take a user's password. A program has few login URLs and uses them often, so the last reading is kept. */
+/** The calls that take a user's password. A program has few login URLs and uses them often, so they are kept compiled. */
 export class Logins {
-  #last: { readonly key: string; readonly login: Login } | undefined;
+  readonly #compiled = new Map<string, { readonly as: LoginOptions['as']; readonly login: Login }>();
 
   constructor(private readonly runner: Runner) {}
 
   async authenticate(url: Urls, claim: Claim, options: AuthenticateOptions): Promise<Authentication> {
     checkOptions(options, AUTHENTICATE_KINDS);
-    checkShape(claim, { user: TEXT, password: TEXT }, 'the login');
+    checkShape(claim, CLAIM_KINDS, 'the login');
     const login = this.#read(url, options);
     checkBases(login, options.bases);
     // A bad URL for the groups must fail before the password is sent.
@@ -99,7 +112,7 @@ export class Logins {
   ): Promise<Outcome> {
     const { environment } = this.runner;
     const start = (sink: Sink) =>
-      withTargets(readUrls(urls), environment, sink, (targets) =>
+      withTargets(urls, environment, sink, (targets) =>
         work(Session.open(environment, 'login', targets, options, sink)),
       );
     return this.runner.run(start, options);
@@ -107,9 +120,12 @@ export class Logins {
 
   #read(url: Urls, { as, values }: LoginOptions): Login {
     this.runner.checkOpen();
-    if (typeof url !== 'string' || values) return compileLogin(url, { as, values });
-    const key = `${as} ${url}`;
-    if (this.#last?.key !== key) this.#last = { key, login: compileLogin(url, { as }) };
-    return this.#last.login;
+    if (typeof url !== 'string' || values) return compileChecked(url, { as, values });
+    const known = this.#compiled.get(url);
+    if (known && known.as === as) return known.login;
+    const login = compileChecked(url, { as });
+    if (this.#compiled.size >= MAX_COMPILED) this.#compiled.clear();
+    this.#compiled.set(url, { as, login });
+    return login;
   }
 }

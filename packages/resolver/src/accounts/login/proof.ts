@@ -25,8 +25,8 @@ export interface Proof {
 export interface Goal<Outcome> {
   /** A change of password goes on if the password has expired or must be changed. It wants only the entry's DN. */
   readonly isChange: boolean;
-  /** Whether `finish` needs the user's connection. It is read after `prepare`. */
-  readonly needsConnection: boolean;
+  /** Whether `finish` needs the user's connection. It is asked after `prepare`. */
+  needsConnection(): boolean;
   /** Called before the password is sent to the request's server, for this DN or name. It throws to prevent that. */
   prepare(request: PermittedRequest, name: string): Promise<PermittedRequest>;
   finish(proof: Proof): Promise<Outcome>;
@@ -61,7 +61,7 @@ class Attempt<Outcome> {
     const isEvident = goal.isChange && isEvidentlyFound(name, session.url, candidate.bases);
     // The user's connection may be the only one allowed. If it must be kept, whoever else may have to search goes first.
     const { credentials } = request.permission;
-    const mayNeedAccount = candidate.bindName ? goal.isChange : goal.needsConnection && !isEvident;
+    const mayNeedAccount = candidate.bindName ? goal.isChange : goal.needsConnection() && !isEvident;
     const isEarly = credentials ? mayNeedAccount : goal.isChange && !isEvident;
     const early = isEarly ? findUser(session, candidate, NO_SUCH_DN) : undefined;
     await early?.catch(() => {});

@@ -24,7 +24,7 @@ const NEEDS_RESET =
  */
 class Change implements Goal<PasswordChange> {
   readonly isChange = true;
-  readonly needsConnection = true;
+  readonly needsConnection = () => true;
 
   constructor(
     private readonly session: Session,
@@ -33,7 +33,7 @@ class Change implements Goal<PasswordChange> {
   ) {}
 
   /** The policy is asked again, now about an update of this entry. */
-  prepare(request: PermittedRequest, dn: string): Promise<PermittedRequest> {
+  async prepare(request: PermittedRequest, dn: string): Promise<PermittedRequest> {
     const { prepared, target } = request;
     const change = { ...prepared.request, operation: 'modify' as const, dn };
     return permit({ ...request, target: { ...target }, prepared: { ...prepared, request: change } });
