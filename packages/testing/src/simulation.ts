@@ -113,7 +113,7 @@ class SimulatedSocket extends EventEmitter {
 
 /** The ways in which a server gets a large search wrong. */
 export const QUIRKS = ['none', 'drops-cookie', 'same-again', 'repeats', 'cap-is-80', 'ignores-close'] as const;
-const [BIND, SEARCH, MODIFY] = [0x60, 0x63, 0x66];
+const [BIND, SEARCH, MODIFY, EXTENDED] = [0x60, 0x63, 0x66, 0x77];
 const SIZE_LIMIT = 150;
 const PAGE_CONTROL = /1\.2\.840\.113556\.1\.4\.319\x04.\x30.\x02(?:\x01(.)|\x02(..))\x04.(\d*)$/s;
 
@@ -180,7 +180,7 @@ export class SimulatedServer {
       const isRight = text.includes('cn=service') ? text.includes(this.servicePassword) : !text.includes('wrong');
       const answer = () => socket.send(replies.result(id, { tag: tag + 1, code: isRight ? 0 : 49 }));
       this.clock.after(text.includes('slow') ? 8000 : 0, answer);
-    } else if (tag === MODIFY) {
+    } else if (tag === MODIFY || tag === EXTENDED) {
       socket.send(replies.result(id, { tag: tag + 1 }));
     } else if (tag === SEARCH) {
       socket.send(Buffer.concat(this.#search(request)));

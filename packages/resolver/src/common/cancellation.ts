@@ -52,11 +52,6 @@ export class Cancellation {
     if (this.#parent) this.#parent.cancellation.#children?.remove(this.#parent.link);
   }
 
-  /** Whether this is the other one, or is cancelled with it. */
-  isWithin(other: Cancellation): boolean {
-    return this === other || !!this.#parent?.cancellation.isWithin(other);
-  }
-
   /** Waits for something that cannot itself be stopped, such as a caller's hook. */
   race<Value>(pending: Promise<Value> | Value): Promise<Value> {
     return new Promise((resolve, reject) => {

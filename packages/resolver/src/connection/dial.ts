@@ -1,11 +1,10 @@
 import dns from 'node:dns';
-import { connect, type LookupFunction, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
 import { messageOf } from '@ldapurl/text';
 import type { Cancellation } from '../common/cancellation.js';
 import { ResolveError } from '../error.js';
 import type { Rules } from '../policy/compile.js';
 import type { Route } from '../policy/gate.js';
-import type { AddressCheck } from '../policy/hosts.js';
 import type { Server } from '../policy/server.js';
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -22,6 +21,11 @@ const REASONS: Readonly<Record<string, string>> = {
 let readBuffer: Buffer | undefined;
 const READ_SIZE = 64 * 1024;
 
+function timeoutError({ name }: Server, what: string, { connectTimeoutMs }: Rules): ResolveError {
+  const message = `${name}: no ${what} within ${connectTimeoutMs / 1000} s`;
+  return new ResolveError('connect-timeout', message, { server: name, rule: 'connectTimeoutMs' });
+}
+
 /** Waits for a socket to be ready, and destroys it if it will not be. */
 export async function ready(
   socket: Socket,
@@ -32,11 +36,8 @@ export async function ready(
 ): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const pending = new Promise((resolve, reject) => {
-    const message = `${server.name}: no ${event === 'connect' ? 'connection' : 'TLS handshake'} within ${rules.connectTimeoutMs / 1000} s`;
-    timer = setTimeout(
-      () => reject(new ResolveError('connect-timeout', message, { server: server.name, rule: 'connectTimeoutMs' })),
-      rules.connectTimeoutMs,
-    ).unref();
+    const what = event === 'connect' ? 'connection' : 'TLS handshake';
+    timer = setTimeout(() => reject(timeoutError(server, what, rules)), rules.connectTimeoutMs).unref();
     socket.unref().once(event, resolve).on('error', reject);
   });
   try {
@@ -49,29 +50,37 @@ export async function ready(
   }
 }
 
-/** Lets the policy judge the very addresses that are dialled, so that DNS cannot answer one thing to each. */
-function checkedLookup(checkAddress: AddressCheck): LookupFunction {
-  return (host, options, callback) =>
-    dns.lookup(host, { ...options, all: true }, (error, addresses) => {
-      if (error) return callback(error, []);
-      const permitted = addresses.filter(({ address }) => !checkAddress(address));
-      callback(permitted.length > 0 ? null : (checkAddress(addresses[0]?.address ?? '') as Error), permitted);
+function connectError({ name }: Server, error: unknown): ResolveError {
+  if (error instanceof ResolveError) return error;
+  const { code = '' } = error as NodeJS.ErrnoException;
+  const why = REASONS[code] ? `${REASONS[code]} (${code})` : messageOf(error) || code;
+  return new ResolveError('connect-failed', `Cannot connect to ${name}: ${why}`, { server: name, cause: error });
+}
+
+/** The addresses of a server. The policy judges these, and one of them is dialled, so DNS cannot answer one thing to each. */
+export function lookUp(server: Server, rules: Rules): Promise<readonly string[]> {
+  const { scheme, host } = server;
+  if (scheme === 'ldapi' || isIP(host)) return Promise.resolve([host]);
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(timeoutError(server, 'connection', rules)), rules.connectTimeoutMs).unref();
+    dns.lookup(host, { all: true, hints: process.platform === 'win32' ? 0 : dns.ADDRCONFIG }, (error, found) => {
+      clearTimeout(timer);
+      if (error) reject(connectError(server, error));
+      else resolve(found.map(({ address }) => address));
     });
+  });
 }
 
 /** Opens a socket to the route's server. TLS, if the route has any, is started on it later. */
 export async function dial(
-  { server, checkAddress, startTls }: Route,
+  { server, address, startTls }: Route,
   rules: Rules,
   cancellation: Cancellation,
 ): Promise<Socket> {
-  const { scheme, host, port, name } = server;
-  const lookup = checkedLookup(checkAddress);
+  const { scheme, host, port } = server;
   const tcp = {
-    host,
+    host: address ?? host,
     port,
-    lookup,
-    autoSelectFamily: true,
     noDelay: true,
     keepAlive: true,
     keepAliveInitialDelay: 60_000,
@@ -87,9 +96,6 @@ export async function dial(
     await ready(socket, 'connect', server, rules, cancellation);
     return socket;
   } catch (error) {
-    if (error instanceof ResolveError) throw error;
-    const { code = '' } = error as NodeJS.ErrnoException;
-    const why = REASONS[code] ? `${REASONS[code]} (${code})` : messageOf(error) || code;
-    throw new ResolveError('connect-failed', `Cannot connect to ${name}: ${why}`, { server: name, cause: error });
+    throw connectError(server, error);
   }
 }

@@ -6,7 +6,9 @@ import type { PendingRequest } from './pending-request.js';
 export interface TimeoutListener {
   /** When the connection last received anything. */
   readonly heardAt: number;
-  /** Called once for a request that has been awaited for `silenceMs` with nothing arriving on the connection. */
+  /** The shortest time in which the server has answered on it. */
+  readonly roundTripMs: number;
+  /** Called once for a request that has been awaited for `silenceMs` and two round trips, with nothing arriving on the connection. */
   onSilence(): void;
   onTimeout(request: PendingRequest): void;
 }
@@ -66,7 +68,9 @@ export class RequestTable {
 
   #check(): void {
     this.#cancelTimer = undefined;
-    const { idleTimeoutMs, silenceMs } = this.rules;
+    const { idleTimeoutMs } = this.rules;
+    const { roundTripMs } = this.listener;
+    const silenceMs = this.rules.silenceMs + (Number.isFinite(roundTripMs) ? 2 * roundTripMs : 0);
     const now = this.clock.now();
     let progressAt = Number.NEGATIVE_INFINITY;
     let nextCheckMs = Number.POSITIVE_INFINITY;

@@ -30,8 +30,8 @@ export async function examineBind(examination: Examination): Promise<Finding> {
   const { rules, settings, rejections } = examination.environment;
   const setup = { rules, trace: settings.onTrace, cancellation: cancellation.fork() };
   try {
-    await rejections.guard(permission, call.rejectionsBefore, setup.cancellation, (cancellation) =>
-      bind(connection, permission, { ...setup, cancellation }),
+    await rejections.guard(permission, call.rejectionsBefore, setup.cancellation, () =>
+      bind(connection, permission, setup),
     );
     const reason = connection.bindReason;
     if (reason) return { status: 'error', message: `The server accepts the password, but ${describeReason(reason)}` };

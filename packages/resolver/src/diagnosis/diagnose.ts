@@ -6,7 +6,7 @@ import type { Sink } from '../common/sink.js';
 import { locateAll } from '../dispatch/call.js';
 import type { Environment } from '../dispatch/environment.js';
 import { ResolveError } from '../error.js';
-import { isWorthAnother } from '../interceptors/failover.js';
+import { isWorthAnother } from '../interceptors/race.js';
 import { checkOptions, OPERATION_KINDS } from '../operations/options.js';
 import type { Runner } from '../operations/runner.js';
 import type { Urls } from '../policy/types.js';

@@ -149,7 +149,7 @@ export class Connector {
     const { options, sink, cancellation } = this;
     const session = Session.open(environment, 'diagnosis', [target], options, sink, cancellation);
     return session
-      .withRequest((request) => this.#open(session, request))
+      .withOneServer((one) => one.withRequest((request) => this.#open(session, request)))
       .catch((error) => (error instanceof ResolveError && !cancellation.reason ? error : Promise.reject(error)));
   }
 

@@ -1,8 +1,9 @@
 import { type Extension, withBuiltIns } from '@ldapurl/extensions';
 import { type Clock, systemClock } from '../common/clock.js';
-import { dial } from '../connection/dial.js';
+import { dial, lookUp } from '../connection/dial.js';
 import { bind, type Dial, establish } from '../connection/establish.js';
 import { compilePolicy, type Rules } from '../policy/compile.js';
+import type { Server } from '../policy/server.js';
 import type { ResolverOptions } from '../policy/types.js';
 import { Pool } from '../pool/pool.js';
 import { Rejections } from '../pool/rejections.js';
@@ -23,25 +24,34 @@ export interface Environment {
   readonly serverInfos: RouteMemory<ServerInfo>;
 }
 
-export function createEnvironment(settings: ResolverOptions, open: Dial = dial, clock = systemClock): Environment {
+/** How servers are found and reached. The simulation supplies a network of its own. */
+export interface Network {
+  readonly dial: Dial;
+  lookUp(server: Server, rules: Rules): Promise<readonly string[]>;
+}
+
+export function createEnvironment(
+  settings: ResolverOptions,
+  network: Network = { dial, lookUp },
+  clock = systemClock,
+): Environment {
   const rules = compilePolicy(settings.policy, settings.mechanisms);
   const rejections = new Rejections(clock);
-  const connect: Connect = async (route, cancellation) => {
+  const connect: Connect = async (route, { cancellation, overdue }) => {
     const setup = { rules, trace: settings.onTrace, cancellation };
     const rejectionsBefore = rejections.count;
-    const connection = await establish(route, setup, open, clock);
+    const connection = await establish(route, setup, network.dial, clock);
     try {
       if (route.credentials && !route.isUnbound)
-        await rejections.guard(route, rejectionsBefore, cancellation, (own) =>
-          bind(connection, route, { ...setup, cancellation: own }),
-        );
+        await rejections.guard(route, rejectionsBefore, cancellation, () => bind(connection, route, setup), overdue);
       return connection;
     } catch (error) {
       connection.destroy(error as Error);
       throw error;
     }
   };
-  const [plugins, pool] = [withBuiltIns(settings.extensions), new Pool(connect, rules, clock)];
+  const plugins = withBuiltIns(settings.extensions);
+  const pool = new Pool(connect, (server) => network.lookUp(server, rules), rules, clock);
   return {
     settings,
     rules,

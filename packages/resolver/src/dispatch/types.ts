@@ -5,6 +5,7 @@ import type { Connection } from '../connection/connection.js';
 import type { Entry } from '../entry.js';
 import type { Gate, Permission, Target } from '../policy/gate.js';
 import type { Lease } from '../pool/lease.js';
+import type { Chooser } from '../pool/pool.js';
 import type { FinalResult } from '../protocol/responses.js';
 import type { Environment } from './environment.js';
 import type { TimeBudget } from './time-budget.js';
@@ -52,6 +53,17 @@ export interface Call {
   timeBudget: TimeBudget | undefined;
 }
 
+/** One of a call's tries, of which several may run side by side. It stays with the address that it has chosen. */
+export interface Try extends Chooser {
+  /** Says that it is taking long, so that another may start beside it. */
+  readonly noteStall: () => void;
+}
+
+/** A target, with the try that `failover` has started for it, if the call has a choice of servers or addresses. */
+export interface TriedTarget extends Target {
+  readonly try?: Try;
+}
+
 // A request gains fields on its way down.
 
 export interface Request {
@@ -59,7 +71,7 @@ export interface Request {
   readonly task: Task;
   readonly cancellation: Cancellation;
   /** Servers to try in turn. */
-  readonly targets: readonly Target[];
+  readonly targets: readonly TriedTarget[];
   /**
    * The size limit from the options and the caller's own URL, or 0 for none. `limits` sets it, and a request that
    * follows a referral inherits it from the request that was referred.
@@ -69,7 +81,7 @@ export interface Request {
 
 /** After `failover`. */
 export interface ServerRequest extends Request {
-  readonly target: Target;
+  readonly target: TriedTarget;
 }
 
 /** After `extensions`. */

@@ -2,10 +2,9 @@ import type { Cancellation } from '../common/cancellation.js';
 import type { Connection } from '../connection/connection.js';
 import { ResolveError } from '../error.js';
 import { Done } from '../protocol/reader.js';
-import { extendedRequest } from '../protocol/requests.js';
+import { extendedRequest, WHO_AM_I } from '../protocol/requests.js';
 import { ResultCode } from '../protocol/result.js';
 
-const WHO_AM_I = '1.3.6.1.4.1.4203.1.11.3';
 const OVER = /* @__PURE__ */ new ResolveError('aborted', 'The answer is no longer wanted');
 
 /** As whom the server takes the connection to be bound (RFC 4532). It is empty if the server does not say. */

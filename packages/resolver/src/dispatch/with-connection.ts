@@ -2,7 +2,7 @@ import { format, redact } from '@ldapurl/core';
 import { hasCode } from '../error.js';
 import { isPartOfLogin } from '../policy/purpose.js';
 import { Lease } from '../pool/lease.js';
-import { ping, pingDeadline, type Stakes } from '../pool/ping.js';
+import { pingIfNeeded, type Stakes } from '../pool/ping.js';
 import type { Need } from '../pool/pool-entry.js';
 import { explainSetupFailure } from './causes.js';
 import type { PermittedRequest, SentRequest } from './types.js';
@@ -26,18 +26,19 @@ function retryReasons(error: unknown, lease: Lease, hasDelivered: boolean): Retr
   const isDrop = hasCode(error, 'connection-lost', 'disconnected');
   const holds: Record<RetryReason, boolean> = {
     paused: isDrop && hasDelivered && lease.wasPaused,
-    full: entry.wasRefused,
+    full: entry.state === 'refused',
     stale: isDrop && lease.isReused && connection.isUnanswered,
-    shared: entry.wasShared && (isDrop || hasCode(error, 'protocol-error', 'message-too-large')),
+    shared: entry.grants > 1 && (isDrop || hasCode(error, 'protocol-error', 'message-too-large')),
   };
   return (Object.keys(holds) as RetryReason[]).filter((reason) => holds[reason]);
 }
 
 /** Gets a connection as the policy has permitted it. The caller must release it. */
 export async function acquire(request: PermittedRequest, need: Need): Promise<Lease> {
-  const { call, permission, cancellation } = request;
-  const { pool, rejections } = call.environment;
+  const { call, target, prepared, permission, cancellation } = request;
+  const { pool, rejections, clock, rules } = call.environment;
   if (call.connection?.server === permission.server.name) return new Lease(call.connection);
+  const cancelTimer = target.try && clock.after(rules.silenceMs, target.try.noteStall);
   cancellation.beginWait();
   try {
     if (!permission.isUnbound) {
@@ -45,10 +46,11 @@ export async function acquire(request: PermittedRequest, need: Need): Promise<Le
       if (rejections.count > 0 && isPartOfLogin(call.gate.purpose))
         rejections.checkBackoff(permission, call.gate.listOf(permission.server));
     }
-    return await pool.acquire(permission, need, cancellation);
+    return await pool.acquire(permission, need, prepared.request.dn, cancellation, target.try);
   } catch (error) {
     throw explainSetupFailure(error, request);
   } finally {
+    cancelTimer?.();
     cancellation.endWait();
   }
 }
@@ -61,7 +63,7 @@ export async function withConnection<Value>(
   request: PermittedRequest,
   firstNeed: Need,
   work: (lease: Lease) => Promise<Value>,
-  stakes: Stakes = firstNeed === 'update' || firstNeed === 'bind' ? 'high' : 'low',
+  stakes: Stakes = firstNeed === 'update' || firstNeed === 'bind' ? 'once' : 'repeatable',
 ): Promise<Value> {
   const { task, cancellation, call } = request;
   const retries: RetryReason[] = [];
@@ -70,22 +72,22 @@ export async function withConnection<Value>(
     const deliveredBefore = task.delivered;
     let hasStarted = false;
     try {
-      const deadline = pingDeadline(lease, stakes, call.environment.rules.silenceMs);
-      if (deadline !== undefined) await ping(lease, deadline, cancellation);
+      const pinging = pingIfNeeded(lease, stakes, call.environment.rules.silenceMs, cancellation);
+      if (pinging) await pinging;
       if (cancellation.reason) throw cancellation.reason;
       hasStarted = true;
-      if (stakes !== 'low') task.isSent = true;
+      if (stakes !== 'repeatable') task.isSent = true;
       return await work(lease);
     } catch (error) {
       if (cancellation.reason || task.isSent) throw error;
       // The ping has failed and retired this connection, so the pool will come to a new one.
-      if (!hasStarted && lease.isReused) continue;
+      if (!hasStarted) continue;
       const reason = retryReasons(error, lease, task.delivered > deliveredBefore).find(
         (each) => retries.filter((past) => past === each).length < MAX_RETRIES[each],
       );
       if (!reason) throw error;
       retries.push(reason);
-      if (stakes === 'low' && (reason === 'shared' || reason === 'paused')) need = 'exclusive';
+      if (stakes === 'repeatable' && (reason === 'shared' || reason === 'paused')) need = 'exclusive';
     } finally {
       lease.release();
     }

@@ -1,61 +1,60 @@
-import { canStartOver } from '../common/sink.js';
-import { type Dispatch, extend, type Request, type ServerRequest } from '../dispatch/types.js';
-import { isRefusal, ResolveError, wrap } from '../error.js';
-import type { Target } from '../policy/gate.js';
-import { isOutage } from '../pool/server-health.js';
+import {
+  type Dispatch,
+  extend,
+  type Handler,
+  type Request,
+  type ServerRequest,
+  type TriedTarget,
+} from '../dispatch/types.js';
+import { type Entrant, Race } from './race.js';
 
-/** Whether another server of a list might do better. Bad credentials and bad certificates must not be hidden that way. */
-export function isWorthAnother(error: unknown): error is ResolveError {
-  if (!(error instanceof ResolveError)) return false;
-  // A login can start over even if its search had found an entry.
-  if (error.code === 'incomplete') return isWorthAnother(error.cause);
-  return isRefusal(error) || error.code === 'unsupported-critical-extension' || isOutage(error);
+/** The one target, if the request has no choice of servers or addresses, or has made it already. */
+function onlyTarget({ targets, call }: Request): TriedTarget | undefined {
+  const target = targets.length === 1 ? targets[0] : undefined;
+  if (!target || target.try) return target;
+  const host = call.environment.pool.hostOf(target.server);
+  return host.servers.length === 1 && host.isFresh ? target : undefined;
 }
 
-function summarize(failures: readonly ResolveError[]): ResolveError {
-  const main = failures.find((error) => !isRefusal(error)) ?? (failures[0] as ResolveError);
-  return wrap(main.code, `No server could be used. ${failures.map(({ message }) => message).join('. ')}`, main);
-}
-
-async function tryInTurn<Output>(request: Request, work: (request: ServerRequest) => Promise<Output>) {
-  const { pool, settings } = request.call.environment;
-  const servers = request.targets.map((target) => ({ target, health: pool.healthOf(target.server), wasLeft: false }));
-  for (const { health } of servers) health.noteListed();
-  const failures: ResolveError[] = [];
-  for (;;) {
-    const firstUp = servers.findIndex(({ health }) => !health.isDown);
-    const [server] = servers.splice(Math.max(firstUp, 0), 1);
-    if (!server) throw summarize(failures);
-    const cancellation = request.cancellation.fork();
-    const listener = server.health.hangListeners.add((hang, only) => {
-      if (only && ![...only].some((each) => each.isWithin(cancellation))) return;
-      if (server.wasLeft || !canStartOver(request.task) || servers.every(({ health }) => health.isDown)) return;
-      // The server may only be overloaded, so it gets another try if all the others fail.
-      servers.push({ ...server, wasLeft: true });
-      cancellation.cancel(hang);
-    });
-    try {
-      return await work(extend(request, { target: server.target, cancellation }));
-    } catch (error) {
-      if (!canStartOver(request.task) || !isWorthAnother(error)) throw error;
-      failures.push(error);
-      if (servers.length > 0)
-        settings.onTrace?.({ type: 'failover', message: `${error.message}; trying the next server` });
-    } finally {
-      server.health.hangListeners.remove(listener);
-    }
-  }
-}
-
-/** Tries the request's servers in turn, those that are down last. It leaves a server that is found to hang. */
+/** Runs `work` with one of the request's servers. Until it sends a password or an update, it may also run with others. */
 export function onOneServer<Output>(
   request: Request,
   work: (request: ServerRequest) => Promise<Output>,
 ): Promise<Output> {
-  const { targets } = request;
-  return targets.length === 1 ? work(extend(request, { target: targets[0] as Target })) : tryInTurn(request, work);
+  const target = onlyTarget(request);
+  return target ? work(extend(request, { target })) : new Race(request, work).run();
 }
 
+/** An entry or a success wins the race. All else that a try reports waits for its end, so that two are never mixed. */
+async function runInRace(next: Dispatch<ServerRequest>, request: ServerRequest, handler: Handler, entrant: Entrant) {
+  const { results } = handler;
+  const reports: (() => void)[] = [];
+  const winning =
+    <Given, Value>(take: (given: Given) => Promise<Value>) =>
+    (given: Given) =>
+      entrant.win() ? take(given) : Promise.reject(request.cancellation.reason);
+  try {
+    const answer = await next(request, {
+      onEntries: winning(handler.onEntries),
+      onReference: (reference) => reports.push(() => handler.onReference?.(reference)),
+      onTry: () => reports.push(() => handler.onTry?.()),
+      results: results && {
+        succeeded: winning(results.succeeded),
+        failed: (each) => reports.push(() => results.failed(each)),
+      },
+    });
+    entrant.win();
+    return answer;
+  } finally {
+    if (!entrant.hasLost) for (const report of reports) report();
+  }
+}
+
+/** Picks one server of a list, and one address of its name. */
 export function failover(next: Dispatch<ServerRequest>): Dispatch<Request> {
-  return (given, handler) => onOneServer(given, (request) => next(request, handler));
+  return (given, handler) => {
+    const target = onlyTarget(given);
+    if (target) return next(extend(given, { target }), handler);
+    return new Race(given, (request, entrant) => runInRace(next, request, handler, entrant)).run();
+  };
 }

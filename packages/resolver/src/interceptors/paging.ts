@@ -83,7 +83,7 @@ class PageRun {
     } finally {
       // RFC 2696 §3. A page that is still coming has no cookie yet, and ends with its connection instead.
       const cookie = this.#cookie ?? this.#cookieOf(lease.pending?.reply.result);
-      if (cookie) lease.releaseAfter(this.#message(0, cookie), Done.Search);
+      if (cookie) lease.releaseAfter(this.#message(0, cookie), Done.Search, call.environment.rules.silenceMs);
     }
   }
 

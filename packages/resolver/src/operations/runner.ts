@@ -35,7 +35,6 @@ export class Runner {
     this.#closed = reason;
     const stopped = this.#running.toArray().map((stream) => stream.stop(reason));
     this.environment.pool.close(reason);
-    this.environment.rejections.close(reason);
     await Promise.all(stopped);
   }
 }

@@ -41,6 +41,8 @@ export interface Referral {
 /** All that decides how a connection is made. */
 export interface Route {
   readonly server: Server;
+  /** The address of the server's name to connect to. The pool chooses it. */
+  readonly address?: string;
   /** The names that the certificate must hold. */
   readonly names: readonly string[];
   /** It must have one of these fingerprints, and then needs no authority. */

@@ -93,12 +93,13 @@ export function compileHostRules(
     const nameAllowed = !allow || allow.some(({ name }) => name?.(server));
     if (!nameAllowed && (server.scheme === 'ldapi' || !allow.some(({ range }) => range))) throw refusal('');
 
+    if (server.scheme === 'ldapi') return anyAddress;
     const checkAddress: AddressCheck = (address) => {
       const at = address === server.host ? '' : ` at ${address}`;
       const by = deny.find((pattern) => reachedBy(address).some((each) => holds(pattern, each)));
       return by || !(nameAllowed || allow.some((pattern) => holds(pattern, address))) ? refusal(at, by) : undefined;
     };
-    const literal = server.scheme !== 'ldapi' && isIP(server.host) ? checkAddress(server.host) : undefined;
+    const literal = isIP(server.host) ? checkAddress(server.host) : undefined;
     if (literal) throw literal;
     return checkAddress;
   };

@@ -1,5 +1,5 @@
 import type { Clock } from '../common/clock.js';
-import { hasCode, type ResolveError } from '../error.js';
+import type { ResolveError } from '../error.js';
 
 /** How long a refusal is believed. The server's other clients come and go. */
 const MEMORY_MS = 10_000;
@@ -38,11 +38,11 @@ export class Capacity {
 
   /** Returns true if the server seems to be merely full, so that requests should wait for its other connections. */
   noteRefusal(refusal: Refusal): boolean {
-    const { error, others, hasAlternative, wasLimited } = refusal;
+    const { others, hasAlternative, wasLimited } = refusal;
     const now = this.clock.now();
     // If making room has not helped, closing more connections would only lose those that still work.
     const isHopeless = wasLimited || (this.#refusesAll && now < this.#until);
-    const isFull = others > 0 && !hasCode(error, 'connect-timeout', 'idle-timeout') && (hasAlternative || !isHopeless);
+    const isFull = others > 0 && (hasAlternative || !isHopeless);
     this.#learnt = isFull ? refusal : undefined;
     this.#refusesAll = !isFull && others > 0;
     this.#until = now + MEMORY_MS;

@@ -9,8 +9,6 @@ import type { PoolEntry } from './pool-entry.js';
 
 /** How many unread bytes are kept for one request, unless it says otherwise. */
 const HIGH_WATER = { exclusive: 64 * 1024, shared: 256 * 1024 };
-/** A connection whose last request takes longer than this is closed, so that it does not keep others waiting. */
-const LAST_REQUEST_MS = 1000;
 const LEFT = /* @__PURE__ */ new ResolveError('aborted', 'The operation was abandoned');
 
 export interface SendOptions {
@@ -25,8 +23,6 @@ export const KEEP_LEASE: SendOptions = { keepsLease: () => true };
 export class Lease {
   /** Whether others may use the connection at the same time. */
   readonly isShared: boolean;
-  /** Whether the connection was opened for earlier work, and so may have been dropped unnoticed since. */
-  readonly isReused: boolean;
   /** The request that was sent last. */
   pending: PendingRequest | undefined;
   readonly #startedAt: number;
@@ -36,11 +32,12 @@ export class Lease {
     readonly connection: Connection,
     /** Absent for a connection that the caller already holds under another lease. */
     readonly entry?: PoolEntry,
+    /** Whether the connection was opened for earlier work, and so may have been dropped unnoticed since. */
+    readonly isReused = false,
     /** Whether so many paused searches hold the server's threads that one more could take its last. */
     readonly isCrowded = false,
   ) {
-    this.isShared = entry?.mode === 'shared' || entry?.mode === 'update';
-    this.isReused = entry?.isNew === false;
+    this.isShared = entry?.state === 'shared' || entry?.state === 'update';
     this.#startedAt = entry?.changedAt ?? 0;
   }
 
@@ -69,11 +66,11 @@ export class Lease {
     if (pending) connection.abandon(pending, LEFT);
     // What the server has already sent for an abandoned request could be megabytes, and would delay the next answer.
     if (pending?.hasFailed && !this.isShared) connection.retire();
-    entry?.owner.onRelease(entry);
+    entry?.owner.release(entry);
   }
 
-  /** Sends a last request in the background. Its answer only shows that the connection is free again. */
-  releaseAfter(message: Message, done: Done): void {
+  /** Sends a last request in the background. If that has no answer in time, the connection is closed. */
+  releaseAfter(message: Message, done: Done, deadlineMs: number): void {
     if (this.#state !== 'held') return;
     this.#state = 'closing';
     const release = () => {
@@ -82,7 +79,7 @@ export class Lease {
       this.release();
     };
     const cancellation = new Cancellation(true);
-    const cancelTimer = this.connection.clock.after(LAST_REQUEST_MS, () => cancellation.cancel(LEFT));
+    const cancelTimer = this.connection.clock.after(deadlineMs, () => cancellation.cancel(LEFT));
     this.send(message, done).read(cancellation).then(release, release);
   }
 }

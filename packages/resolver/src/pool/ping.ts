@@ -1,10 +1,12 @@
 import { encodeFilter, present } from '@ldapurl/filter';
 import type { Cancellation } from '../common/cancellation.js';
+import type { Connection } from '../connection/connection.js';
 import { ResolveError } from '../error.js';
-import { simpleBindRequest } from '../protocol/bind-request.js';
 import { Done } from '../protocol/reader.js';
+import { extendedRequest, WHO_AM_I } from '../protocol/requests.js';
+import type { Result } from '../protocol/result.js';
 import { searchRequest } from '../protocol/search-request.js';
-import { KEEP_LEASE, type Lease } from './lease.js';
+import type { Lease } from './lease.js';
 
 // Whether a connection is healthy. A firewall can drop one without telling either end, and only a request finds that out.
 
@@ -12,57 +14,60 @@ import { KEEP_LEASE, type Lease } from './lease.js';
 const TRUSTED_MS = 5000;
 /** How long a connection that is in doubt gets to answer, beside three of its round trips. */
 const DOUBT_DEADLINE_MS = 50;
-/** A connection that has only had slow requests does not know its round trip. */
-const MAX_ROUND_TRIP_MS = 300;
+const LEFT = /* @__PURE__ */ new ResolveError('aborted', 'The ping was abandoned');
 
 /**
- * How much is at stake if the connection turns out dead.
+ * What it would cost if the connection turned out dead.
  *
- * - `low`: the request can be repeated.
- * - `high`: it is sent only once.
- * - `blind`: it is sent only once, and no earlier request of this call has shown that the network works.
+ * - `repeatable`: the request can be sent again.
+ * - `once`: it is sent only once.
+ * - `once-untested`: it is sent only once, and no earlier request of this call has shown that the network works.
  */
-export type Stakes = 'low' | 'high' | 'blind';
+export type Stakes = 'repeatable' | 'once' | 'once-untested';
 
-/** How long the connection gets to answer a ping before it is used, or undefined if it needs none. */
-export function pingDeadline(lease: Lease, stakes: Stakes, silenceMs: number): number | undefined {
-  const { connection, entry } = lease;
-  if (!entry) return undefined;
-  if (!lease.isReused) {
-    // A server that is full or frozen still seems to accept a connection, because its kernel does.
-    const isUnproven = connection.responses === 0 && !connection.certificate && entry.owner.hasAlternatives;
-    return stakes !== 'low' && isUnproven ? Number.POSITIVE_INFINITY : undefined;
-  }
-  const slack = 3 * Math.min(connection.roundTripMs, MAX_ROUND_TRIP_MS);
-  if (entry.isInDoubt) return DOUBT_DEADLINE_MS + slack;
-  if (stakes === 'low') return undefined;
-  return stakes === 'blind' || connection.clock.now() - connection.heardAt > TRUSTED_MS ? silenceMs + slack : undefined;
-}
-
-/**
- * Sends a request that costs the server next to nothing. Any result shows that the connection works. If there is none,
- * it throws, and the server's other connections that are in doubt are given up too.
- */
-export async function ping(lease: Lease, deadlineMs: number, cancellation: Cancellation): Promise<void> {
-  const { connection, entry } = lease;
+/** Sends a request that costs the server next to nothing: a read of this entry, or with no DN "Who am I?". */
+export async function ping(
+  connection: Connection,
+  dn: string | undefined,
+  cancellation: Cancellation,
+  deadlineMs?: number,
+): Promise<Result> {
   const { server, clock } = connection;
-  const root = { dn: '', scope: 'base' as const, attributes: ['1.1'] };
-  // A search would run as the last user who logged in on the connection.
   const pending =
-    entry?.mode === 'bind'
-      ? lease.send(simpleBindRequest('', '', []), Done.Bind, KEEP_LEASE)
-      : lease.send(searchRequest(root, encodeFilter(present('objectClass')), []), Done.Search, KEEP_LEASE);
+    dn === undefined
+      ? connection.send(extendedRequest(WHO_AM_I), Done.Extended)
+      : connection.send(
+          searchRequest({ dn, scope: 'base', attributes: ['1.1'] }, encodeFilter(present('objectClass')), []),
+          Done.Search,
+        );
   const expire = () =>
     connection.abandon(pending, new ResolveError('idle-timeout', `${server}: no answer`, { server }));
-  const cancelTimer = Number.isFinite(deadlineMs) ? clock.after(deadlineMs, expire) : undefined;
+  const cancelTimer = deadlineMs ? clock.after(deadlineMs, expire) : undefined;
   try {
-    while (!(await pending.read(cancellation)).result);
-  } catch (error) {
-    if (cancellation.reason) throw error;
-    connection.retire();
-    entry?.owner.retireDoubted();
-    throw error;
+    for (;;) {
+      const { result } = await pending.read(cancellation);
+      if (result) return result;
+    }
   } finally {
     cancelTimer?.();
+    connection.abandon(pending, LEFT);
   }
+}
+
+/** Pings a leased connection if there is a reason to. If that fails, the others that are in doubt are given up too. */
+export function pingIfNeeded(
+  { connection, entry, isReused }: Lease,
+  stakes: Stakes,
+  silenceMs: number,
+  cancellation: Cancellation,
+) {
+  const isTrusted = () => stakes === 'once' && connection.clock.now() - connection.heardAt <= TRUSTED_MS;
+  if (!entry || !(entry.isInDoubt || (stakes !== 'repeatable' && isReused && !isTrusted()))) return undefined;
+  const deadlineMs = (entry.isInDoubt ? DOUBT_DEADLINE_MS : silenceMs) + 3 * entry.owner.roundTripMs;
+  // A search would run as the last user who logged in on the connection, and some services allow few binds.
+  return ping(connection, entry.state === 'bind' ? undefined : '', cancellation, deadlineMs).catch((error) => {
+    connection.retire();
+    if (!cancellation.reason) entry.owner.dropDoubted();
+    throw error;
+  });
 }

@@ -1,5 +1,6 @@
 import type { Connection, ConnectionListener } from '../connection/connection.js';
 import type { ResolveError } from '../error.js';
+import type { ConnectionGroup, Opening } from './connection-group.js';
 
 /**
  * How a connection is being used.
@@ -15,49 +16,42 @@ export type Mode = 'shared' | 'update' | 'exclusive' | 'bind' | 'private';
 /** What a request asks for. `any` is an exclusive connection if that keeps nobody waiting, and otherwise a shared one. */
 export type Need = Mode | 'any';
 
+/** `refused` is closed by the server, unanswered, apparently because the server takes no more connections. */
+export type State = Mode | 'idle' | 'closed' | 'refused';
+
 /** What an entry needs from the pool of its server. */
 export interface EntryOwner {
   /** How often there has been a reason to doubt the server's connections. */
   readonly doubts: number;
-  /** Whether there is another connection, or another server of a list, to turn to. */
-  readonly hasAlternatives: boolean;
-  onFirstResponse(): void;
+  readonly roundTripMs: number;
+  /** The one function that changes a connection's state. */
+  move(entry: PoolEntry, state: State): void;
+  release(entry: PoolEntry): void;
+  count(state: State): number;
+  onResponse(entry: PoolEntry): void;
   onSilence(): void;
   onFailure(entry: PoolEntry, error: ResolveError): void;
-  onRelease(entry: PoolEntry): void;
-  retireDoubted(): void;
+  dropDoubted(): void;
 }
 
-/** How the attempt to open a connection began. */
-export interface Opening {
-  readonly startedAt: number;
-  /** The group's generation at that time. */
-  readonly generation: number;
-  /** Whether the server was known to be nearly full. */
-  readonly wasLimited: boolean;
-}
-
-/** A connection in the pool, and its state there. */
+/** A connection in the pool. */
 export class PoolEntry implements ConnectionListener {
-  /** Undefined while it is idle. */
-  mode: Mode | undefined;
+  state: State = 'closed';
+  changedAt = 0;
+  /** How many leases it has, and how many it has had since it was last idle. */
   leases = 0;
-  /** When it last became busy or idle. */
-  changedAt: number;
-  /** True only while it is handed to the requests that were waiting when it opened. */
-  isNew = true;
-  /** Whether it has carried several requests at once since it was last idle. */
-  wasShared = false;
-  /** Set if the server closed it unanswered, apparently because the server takes no more connections. */
-  wasRefused = false;
+  grants = 0;
+  /** How many waiters its group had had when it opened. For later ones it is a reused connection. */
+  readonly arrivals: number;
   #doubtsAnswered: number;
 
   constructor(
     readonly connection: Connection,
     readonly opening: Opening,
+    readonly group: ConnectionGroup,
     readonly owner: EntryOwner,
   ) {
-    this.changedAt = connection.clock.now();
+    this.arrivals = group.arrivals;
     this.#doubtsAnswered = owner.doubts;
     connection.listener = this;
   }
@@ -69,12 +63,12 @@ export class PoolEntry implements ConnectionListener {
 
   /** How long it has been leased with nobody waiting for the server. */
   readerAwayMs(now: number): number {
-    return this.mode && !this.connection.isAwaited ? now - Math.max(this.changedAt, this.connection.readerLeftAt) : 0;
+    return this.leases && !this.connection.isAwaited ? now - Math.max(this.changedAt, this.connection.readerLeftAt) : 0;
   }
 
   onResponse(): void {
     this.#doubtsAnswered = this.owner.doubts;
-    if (this.connection.responses === 1) this.owner.onFirstResponse();
+    this.owner.onResponse(this);
   }
 
   onSilence(): void {

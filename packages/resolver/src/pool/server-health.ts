@@ -2,19 +2,30 @@ import { Cancellation } from '../common/cancellation.js';
 import type { Clock } from '../common/clock.js';
 import { List } from '../common/list.js';
 import { hasCode, ResolveError } from '../error.js';
-import { isUnavailable } from '../protocol/result.js';
+import { isAboutCredentials } from '../protocol/bind-reason.js';
+import { isUnavailable, type Result, ResultCode } from '../protocol/result.js';
 
-/** A check is given up after this long, since its connection may have been dropped. */
-const MAX_CHECK_MS = 5000;
 const MAX_PAUSE_MS = 10_000;
-/** A server is watched for this long after the last call that named it in a list. */
+/** A server whose fault no check can see is tried last for this long, times the number of such faults in a row. */
+const EJECTION_MS = 30_000;
+/** A server is watched for this long after the last call that named it in a list, and is ejected for no longer. */
 const WATCH_MS = 10 * 60_000;
+/** How many servers one resolver checks at a time. */
+const MAX_CHECKED = 32;
+
+const BIND_FAULTS = [
+  ResultCode.OperationsError,
+  ResultCode.AdminLimitExceeded,
+  ResultCode.UnwillingToPerform,
+  ResultCode.Other,
+];
 
 /** Whether this failure says that the server is out of service. Bad credentials and bad certificates do not. */
 export function isOutage(error: unknown): error is ResolveError {
   if (!(error instanceof ResolveError)) return false;
   // A load balancer with nothing behind it hangs up, which on ldaps falls within the handshake.
   if (error.server?.startsWith('ldaps:') && (error.cause as NodeJS.ErrnoException)?.code === 'ECONNRESET') return true;
+  if (error.code === 'bind-failed' && BIND_FAULTS.includes(error.resultCode ?? 0)) return !isAboutCredentials(error);
   return (
     isUnavailable(error) ||
     hasCode(error, 'connect-failed', 'connect-timeout', 'connection-lost', 'disconnected', 'idle-timeout')
@@ -23,32 +34,37 @@ export function isOutage(error: unknown): error is ResolveError {
 
 /** What a health check needs from the pool. */
 export interface Checker {
+  /** How long the server may take to open a connection and answer on it. */
+  readonly patienceMs: number;
   /** Whether the check is still waiting for room under the limit on connections, so that its silence means nothing. */
   readonly isCheckWaiting: boolean;
-  /** Opens a new connection, and pings it. */
-  check(cancellation: Cancellation): Promise<void>;
+  /** Reads an entry on a new connection. */
+  check(cancellation: Cancellation): Promise<Result>;
 }
 
 /**
- * Whether a server is in service. That decides the order of a list, so only the servers of lists are checked.
+ * Whether one address of a server is in service. Calls decide that by their outcomes, and it decides the order of a list.
  *
- * Silence alone proves nothing, as a search may be slow. It starts a check on a new connection, and only a server that
- * does not answer that either is hung. A server that is down is checked until a new connection to it gets an answer.
+ * A check shows only that a fault which it has seen itself is over, since a proxy may answer it and fail every call.
+ * Silence starts a check too: a search may be slow, but a server that does not answer the check either is hung.
  */
 export class ServerHealth {
-  /** The calls that could move to another server. Each is told when this one is found to hang. */
-  readonly hangListeners = new List<(error: ResolveError, only?: ReadonlySet<Cancellation>) => void>();
+  /** The calls that could use another server. Each is told when this one is found to hang. */
+  readonly hangListeners = new List<() => void>();
+  /** Set while it answers calls with a failure, and so would lose a password that is sent to it. */
+  isFailing = false;
   #downSince: number | undefined;
+  #ejectedUntil = 0;
+  #ejections = 0;
   #listedAt = Number.NEGATIVE_INFINITY;
   #isSuspect = false;
-  /** Set while checks are running. */
-  #checking: Cancellation | undefined;
 
   constructor(
-    private readonly server: string,
     private readonly silenceMs: number,
     private readonly clock: Clock,
     private readonly checker: Checker,
+    /** The resolver's running checks, the oldest first. */
+    private readonly checks: Map<ServerHealth, Cancellation>,
   ) {}
 
   get isDown(): boolean {
@@ -66,45 +82,59 @@ export class ServerHealth {
 
   noteSilence(): void {
     this.#isSuspect = true;
+    if (this.isDown) this.#tellListeners();
     this.#startChecks();
   }
 
-  /** These calls have waited too long for a connection. Calls that have one are left alone. */
-  noteStall(calls: ReadonlySet<Cancellation>): void {
-    const { server } = this;
-    const error = new ResolveError(
-      'connect-timeout',
-      `${server} has no free connection, and the wait for one timed out; try again later`,
-      { server },
-    );
-    this.markDown();
-    for (const listener of this.hangListeners.toArray()) listener(error, calls);
+  noteSuccess(): void {
+    this.#ejections = 0;
+    this.#markUp();
   }
 
-  markDown(): void {
-    this.#downSince ??= this.clock.now();
-    this.#startChecks();
+  /** A call has failed here, or has been answered sooner by a later server. */
+  noteFailure(error?: ResolveError): void {
+    this.isFailing ||= error?.resultCode !== undefined;
+    if (!this.isDown) this.#markDown(Math.min(EJECTION_MS * ++this.#ejections, WATCH_MS));
   }
 
-  markUp(): void {
+  /** The fault is one that a check sees, so the server is back as soon as it passes one. */
+  noteUnreachable(): void {
+    this.#markDown(0);
+  }
+
+  #markUp(): void {
     this.#downSince = undefined;
+    this.isFailing = false;
   }
 
-  stop(reason: Error): void {
-    this.#listedAt = Number.NEGATIVE_INFINITY;
-    this.#checking?.cancel(reason);
+  #markDown(ejectionMs: number): void {
+    this.#downSince ??= this.clock.now();
+    this.#ejectedUntil = this.clock.now() + ejectionMs;
+    this.#startChecks();
+  }
+
+  #tellListeners(): void {
+    for (const listener of this.hangListeners.toArray()) listener();
   }
 
   #startChecks(): void {
-    if (this.#checking || !this.isWatched) return;
-    this.#checking = new Cancellation(true);
+    const { checks } = this;
+    if (checks.has(this) || !this.isWatched) return;
+    // The server whose checks end here gets new ones when a call names it again.
+    if (checks.size >= MAX_CHECKED) {
+      const [[health, oldest]] = checks as unknown as [[ServerHealth, Cancellation]];
+      checks.delete(health);
+      oldest.cancel(new ResolveError('aborted', 'Too many servers are being checked'));
+    }
+    const stop = new Cancellation(true);
+    checks.set(this, stop);
     // It fails only when it is stopped.
-    this.#runChecks(this.#checking).catch(() => {});
+    this.#runChecks(stop).catch(() => {});
   }
 
   async #runChecks(stop: Cancellation): Promise<void> {
     const { clock, silenceMs } = this;
-    // A server that has just refused a connection needs no check straight away.
+    // A server that has just failed needs no check straight away.
     if (this.isDown) await stop.sleep(clock, silenceMs);
     while ((this.#isSuspect || this.isDown) && this.isWatched) {
       this.#isSuspect = false;
@@ -112,26 +142,24 @@ export class ServerHealth {
       const downMs = clock.now() - (this.#downSince ?? clock.now());
       await stop.sleep(clock, Math.max(silenceMs, Math.min(downMs / 10, MAX_PAUSE_MS)));
     }
-    this.#checking = undefined;
+    this.checks.delete(this);
   }
 
   async #checkOnce(stop: Cancellation): Promise<void> {
-    const { server, clock, silenceMs, checker } = this;
-    const hang = new ResolveError('idle-timeout', `${server} has stopped answering`, { server });
-    const cancellation = new Cancellation(true);
-    let silentMs = 0;
-    const onTimer = () => {
-      cancelTimer = clock.after(silenceMs, onTimer);
-      if (checker.isCheckWaiting) return;
-      this.markDown();
-      for (const listener of this.hangListeners.toArray()) listener(hang);
-      silentMs += silenceMs;
-      if (silentMs >= MAX_CHECK_MS) cancellation.cancel(hang);
+    const { clock, checker } = this;
+    const fail = () => {
+      this.noteUnreachable();
+      this.#tellListeners();
     };
-    let cancelTimer = clock.after(silenceMs, onTimer);
-    stop.onCancel = (reason) => cancellation.cancel(reason);
-    // The pool itself reports what it sees of the new connection: an answer, or a refusal.
-    await checker.check(cancellation).catch(() => {});
+    const onTimer = () => {
+      if (checker.isCheckWaiting) cancelTimer = clock.after(checker.patienceMs, onTimer);
+      else fail();
+    };
+    let cancelTimer = clock.after(checker.patienceMs, onTimer);
+    const hasFailed = await checker.check(stop).then(isUnavailable, isOutage);
     cancelTimer();
+    if (stop.reason) return;
+    if (hasFailed) fail();
+    else if (clock.now() >= this.#ejectedUntil) this.#markUp();
   }
 }

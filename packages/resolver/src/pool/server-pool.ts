@@ -1,31 +1,28 @@
-import { Cancellation } from '../common/cancellation.js';
+import type { Cancellation } from '../common/cancellation.js';
 import type { CancelTimer, Clock } from '../common/clock.js';
 import type { Connection } from '../connection/connection.js';
 import { asBuffer } from '../entry.js';
-import { ResolveError } from '../error.js';
+import { hasCode, ResolveError } from '../error.js';
 import type { Rules } from '../policy/compile.js';
 import { type Route, unbound } from '../policy/gate.js';
+import { isAboutCredentials } from '../protocol/bind-reason.js';
+import type { Result } from '../protocol/result.js';
 import { Capacity } from './capacity.js';
-import { ConnectionGroup, type Queue, READER_AWAY_MS } from './connection-group.js';
+import { ConnectionGroup, Opening, type Queue, SLOW_MS, TICK_MS } from './connection-group.js';
 import type { Lease } from './lease.js';
 import { ping } from './ping.js';
-import { type EntryOwner, type Need, type Opening, PoolEntry } from './pool-entry.js';
-import { isRejection } from './rejections.js';
+import { type EntryOwner, type Need, PoolEntry, type State } from './pool-entry.js';
 import { type Checker, isOutage, ServerHealth } from './server-health.js';
 
 /** Opens a connection that is ready for requests: secured, and bound unless the route says otherwise. */
-export type Connect = (route: Route, cancellation: Cancellation) => Promise<Connection>;
+export type Connect = (route: Route, opening: Opening) => Promise<Connection>;
 
 export type PoolRules = Pick<Rules, 'maxConnections' | 'maxBindAgeMs' | 'connectTimeoutMs' | 'silenceMs'>;
 
-/** A connection that we close still counts towards the limit for this long, so that the server sees it go first. */
-const CLOSING_MS = 25;
-/** At the limit, a queue that has a connection already waits this long before it claims another queue's. */
-const PATIENCE_MS = 250;
-/** At `maxConnections`, if every reader has been away for this long, they may all be waiting for the queue. */
-const DEADLOCK_MS = 1000;
-/** How many times `silenceMs` a call waits for a connection before it tries the next server of its list. */
-const STALL_SILENCES = 2;
+/** For all identities together. */
+const MAX_IDLE = 100;
+/** The top of a DN's tree. A proxy must pass a read of it on, and it holds no user's name. */
+const SUFFIX = /(?<=^|, ?)(?:dc|o|c)=.*$/is;
 
 function keyOf({ server, names, startTls, clientCertificate, credentials }: Route, need: Need): string {
   const purpose = need === 'bind' || need === 'private' ? need : '';
@@ -40,18 +37,22 @@ function keyOf({ server, names, startTls, clientCertificate, credentials }: Rout
   return `${purpose} ${names} ${startTls} ${!credentials} ${mechanism} ${lengths} ${dn}${password}${passphrase}${pair}`;
 }
 
-/** All the connections to one server. It decides when one is opened or closed, and whose turn it is. */
+/** All the connections to one address of a server. It decides when one is opened or closed, and whose turn it is. */
 export class ServerPool implements EntryOwner, Checker {
   readonly health: ServerHealth;
   doubts = 0;
+  /** Whether a request has gone unanswered since the last answer to any. */
+  isSilent = false;
 
   readonly #groups = new Map<string, ConnectionGroup>();
-  readonly #groupOf = new Map<PoolEntry, ConnectionGroup>();
+  readonly #entries = new Set<PoolEntry>();
+  readonly #counts: Partial<Record<State, number>> = {};
   readonly #capacity: Capacity;
   /** The queues that have waiters. */
   #queues: Queue[] = [];
-  /** How the server was last reached, which is how it is checked. */
+  /** How the server was last reached and for which DN, which is how it is checked. */
   #lastRoute: Route | undefined;
+  #lastDn = '';
   #opening = 0;
   #closing = 0;
   #isScheduled = false;
@@ -59,98 +60,137 @@ export class ServerPool implements EntryOwner, Checker {
 
   constructor(
     private readonly server: string,
+    readonly address: string,
     private readonly connect: Connect,
     private readonly rules: PoolRules,
     private readonly clock: Clock,
+    checks: Map<ServerHealth, Cancellation>,
   ) {
-    this.health = new ServerHealth(server, rules.silenceMs, clock, this);
+    this.health = new ServerHealth(rules.silenceMs, clock, this, checks);
     this.#capacity = new Capacity(rules.maxConnections, clock);
-  }
-
-  get hasAlternatives(): boolean {
-    return this.#groupOf.size > 1 || this.health.hangListeners.size > 0;
   }
 
   get groups(): Iterable<ConnectionGroup> {
     return this.#groups.values();
   }
 
+  /** The shortest time in which the server has answered on an open connection, or 0 if it has not. */
+  get roundTripMs(): number {
+    const least = Math.min(...[...this.#entries].map(({ connection }) => connection.roundTripMs));
+    return Number.isFinite(least) ? least : 0;
+  }
+
+  /** TCP, StartTLS, the two steps of TLS 1.2 and a request take a round trip each. */
+  get patienceMs(): number {
+    return this.rules.silenceMs + 5 * this.roundTripMs;
+  }
+
   get isCheckWaiting(): boolean {
     return this.#queues.some(({ mode, waiters, openings }) => mode === 'private' && waiters.size > openings.size);
   }
 
-  acquire(route: Route, need: Need, cancellation: Cancellation): Promise<Lease> {
+  acquire(route: Route, need: Need, dn: string, cancellation: Cancellation): Promise<Lease> {
     return new Promise((resolve, reject) => {
       if (cancellation.reason) throw cancellation.reason;
       const group = this.#groupFor(route, need);
       const queue = group.queueFor(need);
-      const since = this.clock.now();
-      const place = queue.waiters.add({ need, since, generation: group.generation, cancellation, resolve, reject });
+      const { generation } = group;
+      const place = queue.waiters.add({
+        need,
+        since: this.clock.now(),
+        arrival: ++group.arrivals,
+        generation,
+        resolve,
+        reject,
+      });
       if (queue.waiters.size === 1 && !this.#queues.includes(queue)) this.#queues.push(queue);
       this.#lastRoute = group.route;
+      this.#lastDn = dn || this.#lastDn;
       cancellation.onCancel = (reason) => {
         if (!queue.waiters.remove(place)) return;
         reject(reason);
-        if (queue.openings.size > 0) this.health.noteSilence();
-        if (queue.waiters.size === 0) queue.stopOpening(reason);
-        else if (queue.isStuck(this.clock.now(), this.rules.silenceMs)) queue.reopen(reason);
+        queue.doubtOpening(this.clock.now() - this.rules.silenceMs);
       };
       this.#schedule();
     });
   }
 
-  async check(cancellation: Cancellation): Promise<void> {
-    const lease = await this.acquire(unbound(this.#lastRoute as Route), 'private', cancellation);
-    await ping(lease, Number.POSITIVE_INFINITY, cancellation).finally(() => lease.release());
+  async check(cancellation: Cancellation): Promise<Result> {
+    const lease = await this.acquire(unbound(this.#lastRoute as Route), 'private', '', cancellation);
+    return ping(lease.connection, SUFFIX.exec(this.#lastDn)?.[0] ?? '', cancellation).finally(() => lease.release());
   }
 
-  onFirstResponse(): void {
-    this.health.markUp();
+  count(state: State): number {
+    return this.#counts[state] ?? 0;
+  }
+
+  move(entry: PoolEntry, state: State): void {
+    const { connection, group } = entry;
+    this.#counts[entry.state] = this.count(entry.state) - 1;
+    this.#counts[state] = this.count(state) + 1;
+    entry.state = state;
+    entry.changedAt = this.clock.now();
+    if (state === 'idle') {
+      entry.grants = 0;
+      if (this.count(state) > MAX_IDLE) this.#closeIdlest();
+    } else if (state === 'closed' || state === 'refused') {
+      this.#entries.delete(entry);
+      group.entries = group.entries.filter((each) => each !== entry);
+      if (!connection.failure && Number.isFinite(this.#capacity.limit)) this.#countAsClosing();
+      connection.close();
+      this.#schedule();
+    }
+  }
+
+  release(entry: PoolEntry): void {
+    if (--entry.leases === 0 && this.#entries.has(entry))
+      this.move(entry, entry.connection.isUsable && entry.state !== 'private' ? 'idle' : 'closed');
+    this.#schedule();
+  }
+
+  onResponse({ state }: PoolEntry): void {
+    if (state !== 'private') this.isSilent = false;
   }
 
   onSilence(): void {
     this.doubts++;
+    this.isSilent = true;
     this.health.noteSilence();
   }
 
   onFailure(entry: PoolEntry, error: ResolveError): void {
-    const group = this.#remove(entry);
-    if (!group || !isOutage(error)) return;
-    const isRefusal = entry.connection.responses === 0 && entry.mode !== undefined;
-    entry.wasRefused = isRefusal && this.#noteRefusal(group, entry.opening, error);
+    if (!this.#entries.has(entry)) return;
+    const isRefusal = isOutage(error) && entry.connection.responses === 0 && entry.leases > 0;
+    const isFull = isRefusal && this.#noteRefusal(entry.group, entry.opening, error, this.#size - 1);
+    this.move(entry, isFull ? 'refused' : 'closed');
     // What has dropped one connection may have dropped the others, without a word.
-    if (!entry.wasRefused) this.doubts++;
+    if (isOutage(error) && !isFull) this.doubts++;
   }
 
-  onRelease(entry: PoolEntry): void {
-    if (--entry.leases === 0) {
-      entry.mode = undefined;
-      entry.changedAt = this.clock.now();
-      this.#groupOf.get(entry)?.keep(entry);
-    }
-    this.#schedule();
-  }
-
-  retireDoubted(): void {
-    for (const [entry, group] of this.#groupOf) if (entry.isInDoubt) group.retire(entry);
+  dropDoubted(): void {
+    for (const { isInDoubt, connection } of this.#entries) if (isInDoubt) connection.retire();
   }
 
   /** Closes the connections that have been idle since before this time. Returns whether nothing is left to remember. */
   sweep(idleBefore: number): boolean {
-    for (const entry of this.#groupOf.keys()) if (!entry.mode && entry.changedAt < idleBefore) this.#close(entry);
+    for (const entry of this.#entries)
+      if (entry.state === 'idle' && entry.changedAt < idleBefore) this.move(entry, 'closed');
     for (const [key, group] of this.#groups)
-      if (group.entries.length + group.opening + group.waiting === 0) this.#groups.delete(key);
+      if (group.entries.length + group.waiting === 0 && !group.hasConnection) this.#groups.delete(key);
     return this.#groups.size === 0 && !this.health.isWatched;
   }
 
   close(reason: Error): void {
-    this.health.stop(reason);
     this.#cancelTick?.();
     for (const group of this.#groups.values()) {
       group.rejectAll(reason);
-      for (const queue of group.queues) queue.stopOpening(reason);
+      for (const { openings } of group.queues) for (const { cancellation } of openings) cancellation.cancel(reason);
     }
-    for (const entry of this.#groupOf.keys()) this.#close(entry);
+    for (const entry of this.#entries) this.move(entry, 'closed');
+  }
+
+  get #size(): number {
+    return this.#entries.size + this.#opening;
   }
 
   #groupFor(given: Route, need: Need): ConnectionGroup {
@@ -158,8 +198,8 @@ export class ServerPool implements EntryOwner, Checker {
     let group = this.#groups.get(key);
     if (!group) {
       // The caller may change its credentials object, and the group must stay what its key says.
-      const route = { ...given, credentials: given.credentials && { ...given.credentials } };
-      group = new ConnectionGroup(route, this.rules.maxBindAgeMs, (entry) => this.#close(entry));
+      const route = { ...given, address: this.address, credentials: given.credentials && { ...given.credentials } };
+      group = new ConnectionGroup(route, this.rules.maxBindAgeMs);
       this.#groups.set(key, group);
     }
     return group;
@@ -180,121 +220,124 @@ export class ServerPool implements EntryOwner, Checker {
     const now = this.clock.now();
     let beingFreed = this.#closing;
     for (const queue of this.#queues.sort((a, b) => a.since - b.since)) {
-      const { group, openings } = queue;
+      const { group } = queue;
       const spread = queue.mode === 'shared' && group.wantsToSpread() ? 1 : 0;
       const wanted = group.serve(queue, now);
-      while (openings.size < wanted + spread && this.#hasRoom) this.#open(queue);
-      if (openings.size >= wanted || (group.hasConnection && now - queue.since < PATIENCE_MS)) continue;
+      while (queue.expected < wanted + spread && this.#size + this.#closing < this.#capacity.limit)
+        void this.#open(queue);
+      if (queue.expected >= wanted || (group.hasConnection && now - queue.since < SLOW_MS)) continue;
       // The server is at its limit. If no room can be made, later queues wait too, so that their connections fall idle.
       if (beingFreed-- <= 0 && !this.#makeRoom(queue, now)) break;
     }
     this.#queues = this.#queues.filter(({ waiters }) => waiters.size > 0);
     // Time alone can make room: a reader stays away, a bind turns out slow, or a limit is forgotten.
     if (this.#queues.length > 0)
-      this.#cancelTick ??= this.clock.after(READER_AWAY_MS, () => {
+      this.#cancelTick ??= this.clock.after(TICK_MS, () => {
         this.#cancelTick = undefined;
         this.#dispatch();
-        this.#reportStalls();
       });
   }
 
-  /** A server that answers health checks may still be full, or hang on a bind. Its waiters may do better elsewhere. */
-  #reportStalls(): void {
-    const stalledBefore = this.clock.now() - STALL_SILENCES * this.rules.silenceMs;
-    for (const { mode, since, waiters, openings } of this.#queues) {
-      if (mode === 'private' || since > stalledBefore || this.health.hangListeners.size === 0) continue;
-      if (this.#capacity.refusal || [...openings.values()].some((startedAt) => startedAt <= stalledBefore))
-        this.health.noteStall(new Set(waiters.toArray().map(({ cancellation }) => cancellation)));
-    }
+  #countAsClosing(): void {
+    this.#closing++;
+    this.clock.after(TICK_MS, () => this.#closing--);
   }
 
-  get #hasRoom(): boolean {
-    return this.#groupOf.size + this.#opening + this.#closing < this.#capacity.limit;
+  #closeIdlest(): boolean {
+    const [idlest] = [...this.#entries]
+      .filter(({ state }) => state === 'idle')
+      .sort((a, b) => a.changedAt - b.changedAt);
+    if (idlest) this.move(idlest, 'closed');
+    return !!idlest;
   }
 
   /** Closes a connection for the sake of this queue, if one can be spared. */
   #makeRoom({ group }: Queue, now: number): boolean {
-    const entries = [...this.#groupOf.keys()];
-    const [idle] = entries.filter(({ mode }) => !mode).sort((a, b) => a.changedAt - b.changedAt);
-    if (idle) {
-      this.#close(idle);
-      return true;
-    }
+    if (this.#closeIdlest()) return true;
+    const entries = [...this.#entries];
     const awayMs = this.#opening > 0 ? 0 : Math.min(...entries.map((entry) => entry.readerAwayMs(now)));
     const { refusal } = this.#capacity;
     if (refusal) {
       // A search that lost its connection to a full server might not get another, so the waiters give way.
       if (awayMs >= this.rules.connectTimeoutMs) group.rejectAll(refusal.error);
-    } else if (awayMs >= DEADLOCK_MS && entries[0]) {
-      // The search resumes when its reader comes back, as it does if the server hangs up on a slow reader.
+    } else if (awayMs >= this.rules.silenceMs && entries[0]) {
+      // The readers may all be waiting for the queue. The search resumes when its reader comes back.
       const { server } = this;
       const message = `${server}: the connection of a paused search was closed to stay within maxConnections`;
+      this.#countAsClosing();
       entries[0].connection.destroy(new ResolveError('connection-lost', message, { server, rule: 'maxConnections' }));
-      this.#close(entries[0]);
+      this.move(entries[0], 'closed');
     }
     return false;
   }
 
-  #open(queue: Queue): void {
-    const { group, openings } = queue;
-    const cancellation = new Cancellation(true);
-    const opening = { startedAt: this.clock.now(), generation: group.generation, wasLimited: !!this.#capacity.refusal };
-    const cancelTimer = this.clock.after(this.rules.silenceMs, () => this.health.noteSilence());
-    const settle = (connection: Connection | undefined, error: unknown) => {
-      cancelTimer();
-      this.#opening--;
-      if (!openings.delete(cancellation)) connection?.close();
-      else if (connection && !error) this.#onOpened(group, new PoolEntry(connection, opening, this));
-      else this.#onOpenFailed(group, opening, error);
-      this.#schedule();
-    };
+  async #open(queue: Queue): Promise<void> {
+    const { group, mode, openings } = queue;
+    const opening = new Opening(this.clock.now(), group.generation, !!this.#capacity.refusal);
+    const cancelTimer = this.clock.after(this.patienceMs, () => {
+      this.health.noteSilence();
+      // A proxy at its limit may be waiting for one of our connections to close.
+      if (group.entries.length === 0 && mode !== 'private') this.#closeIdlest();
+    });
     this.#opening++;
-    openings.set(cancellation, opening.startedAt);
-    this.connect(group.route, cancellation).then(
-      (connection) => settle(connection, connection.failure),
-      (error) => settle(undefined, error),
-    );
+    openings.add(opening);
+    let connection: Connection | undefined;
+    let error: unknown;
+    try {
+      connection = await this.connect(group.route, opening);
+      if (this.#needsProof(connection, queue))
+        await ping(connection, mode === 'bind' ? undefined : '', opening.cancellation);
+      error = opening.cancellation.reason ?? connection.failure;
+    } catch (thrown) {
+      error = thrown;
+    }
+    cancelTimer();
+    this.#opening--;
+    openings.delete(opening);
+    if (queue.overdue === opening) queue.overdue = undefined;
+    if (error || !connection) {
+      connection?.close();
+      this.#onOpenFailed(group, opening, error);
+      this.#schedule();
+      return;
+    }
+    const entry = new PoolEntry(connection, opening, group, this);
+    this.#entries.add(entry);
+    group.add(entry);
+    this.move(entry, mode === 'private' && queue.waiters.size === 0 ? 'closed' : 'idle');
+    this.#dispatch();
   }
 
-  #onOpened(group: ConnectionGroup, entry: PoolEntry): void {
-    if (entry.connection.responses > 0) this.health.markUp();
-    this.#groupOf.set(entry, group);
-    group.add(entry);
-    this.#dispatch();
-    entry.isNew = false;
-    if (!entry.mode) this.#groupOf.get(entry)?.keep(entry);
+  /** A server that is full or frozen seems to accept a connection, because its kernel does. A request may do better elsewhere. */
+  #needsProof({ responses, certificate }: Connection, { mode }: Queue): boolean {
+    if (responses > 0 || certificate || mode === 'private') return false;
+    return this.#entries.size > 0 || this.isSilent || ((mode === 'bind' || mode === 'update') && this.health.isWatched);
   }
 
   #onOpenFailed(group: ConnectionGroup, opening: Opening, error: unknown): void {
-    if (isOutage(error) && this.#noteRefusal(group, opening, error)) return;
-    if (isRejection(error) && group.route.credentials?.password) group.retireAll();
+    const isTimeout = hasCode(error, 'connect-timeout', 'idle-timeout');
+    const hasAnswered = ({ connection }: PoolEntry) =>
+      connection.responses > 0 && connection.heardAt > opening.startedAt;
+    if (isTimeout && ![...this.#entries].some(hasAnswered)) {
+      // The server hangs, so all that wait for it would only time out in their turn.
+      for (const each of this.#groups.values()) each.rejectAll(error);
+      return;
+    }
+    const mayBeFull = isOutage(error) && (!isTimeout || group.entries.length > 0);
+    if (mayBeFull && this.#noteRefusal(group, opening, error, this.#size)) return;
+    if (isAboutCredentials(error) && group.route.credentials?.password) group.generation++;
     group.rejectAll(error);
   }
 
-  /** Returns true if the server is merely full. Otherwise it is down. */
-  #noteRefusal({ hasConnection }: ConnectionGroup, { wasLimited }: Opening, error: ResolveError): boolean {
-    const others = this.#groupOf.size + this.#opening;
+  /** Returns true if the server is merely full. */
+  #noteRefusal(
+    { hasConnection }: ConnectionGroup,
+    { wasLimited }: Opening,
+    error: ResolveError,
+    others: number,
+  ): boolean {
     const isFull = this.#capacity.noteRefusal({ error, others, hasAlternative: hasConnection, wasLimited });
-    if (!isFull) this.health.markDown();
+    if (!isFull && error.resultCode === undefined) this.health.noteUnreachable();
     return isFull;
-  }
-
-  #remove(entry: PoolEntry): ConnectionGroup | undefined {
-    const group = this.#groupOf.get(entry);
-    if (group) group.entries = group.entries.filter((each) => each !== entry);
-    this.#groupOf.delete(entry);
-    this.#schedule();
-    return group;
-  }
-
-  #close(entry: PoolEntry): void {
-    if (!this.#remove(entry)) return;
-    entry.connection.close();
-    if (!Number.isFinite(this.#capacity.limit)) return;
-    this.#closing++;
-    this.clock.after(CLOSING_MS, () => {
-      this.#closing--;
-      this.#schedule();
-    });
   }
 }

@@ -27,7 +27,7 @@ function setUp(seed) {
     maxBindAgeMs: BIND_AGE_MS,
     maxConnections: pick([undefined, undefined, 1, 4]),
   };
-  const resolver = resolverIn(createEnvironment({ policy }, dial, clock));
+  const resolver = resolverIn(createEnvironment({ policy }, { dial, lookUp: async ({ host }) => [host] }, clock));
   /** Each password of the searching account, and when it was replaced. */
   const passwords = [{ password: servers[0].servicePassword, replacedAt: Number.POSITIVE_INFINITY }];
   return { random, pick, clock, servers, policy, resolver, passwords, calls: 0 };

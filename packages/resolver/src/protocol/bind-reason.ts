@@ -1,4 +1,4 @@
-import type { BindReason } from '../error.js';
+import { type BindReason, hasCode, type ResolveError } from '../error.js';
 import { findControl } from './controls/control.js';
 import { PolicyError, readPolicy } from './controls/password-policy.js';
 import type { FinalResult } from './responses.js';
@@ -65,4 +65,20 @@ export function reasonOf(result: FinalResult): BindReason | undefined {
   if (resultCode === ResultCode.NoSuchObject) return 'no-such-user';
   if (resultCode !== ResultCode.InvalidCredentials) return undefined;
   return ACTIVE_DIRECTORY[/\bdata ([\da-f]+)\b/i.exec(serverMessage)?.[1]?.toLowerCase() ?? ''] ?? 'wrong-password';
+}
+
+const ABOUT_CREDENTIALS = [
+  ResultCode.ConstraintViolation,
+  ResultCode.InvalidDnSyntax,
+  ResultCode.InappropriateAuthentication,
+  ResultCode.InsufficientAccessRights,
+];
+const ACCOUNT_STATE = /^(?=.*(?:account|password|login|user|principal))(?=.*(?:lock|disabl|expir|inactiv|suspend))/is;
+
+/** Whether a bind failed for the name, the password or the account, and not for a fault of the server's. */
+export function isAboutCredentials(error: unknown): boolean {
+  if (!hasCode(error, 'bind-failed')) return false;
+  const { reason, resultCode = 0, serverMessage = '' } = error as ResolveError;
+  const isUnwilling = resultCode === ResultCode.UnwillingToPerform;
+  return !!reason || ABOUT_CREDENTIALS.includes(resultCode) || (isUnwilling && ACCOUNT_STATE.test(serverMessage));
 }

@@ -9,6 +9,9 @@ export interface Message {
   write(): Buffer;
 }
 
+/** RFC 4532 */
+export const WHO_AM_I = '1.3.6.1.4.1.4203.1.11.3';
+
 /** RFC 4511 §4.3 */
 export const unbindRequest = (): Message => new UnbindRequest({ messageId: 0 });
 /** RFC 4511 §4.11 */

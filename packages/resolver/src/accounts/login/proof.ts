@@ -2,6 +2,7 @@ import type { PermittedRequest } from '../../dispatch/types.js';
 import { Entry } from '../../entry.js';
 import { hasCode } from '../../error.js';
 import type { Lease } from '../../pool/lease.js';
+import type { Stakes } from '../../pool/ping.js';
 import { isOutage } from '../../pool/server-health.js';
 import type { Session } from '../../session/session.js';
 import { type Candidate, rejected } from './claim.js';
@@ -51,7 +52,7 @@ class Attempt<Outcome> {
     const { entry, source } = found;
     const request = await this.goal.prepare(source, entry.dn);
     // A search on a new connection says nothing about the old ones.
-    return this.#bind(request, entry.dn, source.lease.isReused ? 'high' : 'blind', async () => entry);
+    return this.#bind(request, entry.dn, source.lease.isReused ? 'once' : 'once-untested', async () => entry);
   }
 
   async bindFirst(permitted: PermittedRequest): Promise<Outcome | Unproven> {
@@ -65,7 +66,7 @@ class Attempt<Outcome> {
     const isEarly = credentials ? mayNeedAccount : goal.isChange && !isEvident;
     const early = isEarly ? findUser(session, candidate, NO_SUCH_DN) : undefined;
     await early?.catch(() => {});
-    return this.#bind(request, name, 'blind', async (bind, lease) => {
+    return this.#bind(request, name, 'once-untested', async (bind, lease) => {
       const { server } = lease.connection;
       // A user who must change the password first may not search, or not even bind.
       if (isEvident && !early && (bind.reason || !candidate.bindName)) return new Entry(name, [], server);
@@ -80,7 +81,7 @@ class Attempt<Outcome> {
   #bind(
     request: PermittedRequest,
     name: string,
-    stakes: 'high' | 'blind',
+    stakes: Stakes,
     findEntry: (bind: UserBind, lease: Lease) => Promise<Entry | Unproven>,
   ): Promise<Outcome | Unproven> {
     return withUserConnection(request, stakes, async (lease) => {
