@@ -132,9 +132,7 @@ export class Race<Output> {
     if (racing.some(({ state }) => state === 'running')) return;
     const target = this.#fault ? undefined : this.#next(racing.length > 0);
     if (target) {
-      const { onTrace } = this.request.call.environment.settings;
-      if (why) onTrace?.({ type: 'failover', message: `${why}; trying the next server` });
-      void this.#start(target);
+      void this.#start(target, why);
     } else if (racing.length === 0) {
       const failure = this.request.targets.length > 1 ? summarize(this.#failures) : this.#failures[0];
       this.#settle(Promise.reject(this.#fault ?? failure));
@@ -172,13 +170,14 @@ export class Race<Output> {
     return down;
   }
 
-  async #start(target: Target): Promise<void> {
+  async #start(target: Target, why: string | undefined): Promise<void> {
     const { request } = this;
-    const { clock } = request.call.environment;
+    const { clock, settings } = request.call.environment;
     const entrant = new Entrant(this, target, request.cancellation.fork());
     const startedAt = clock.now();
     this.#entrants.push(entrant);
     try {
+      if (why) settings.onTrace?.({ type: 'failover', message: `${why}; trying the next server` });
       const own = { task: entrant, cancellation: entrant.cancellation, target: extend(target, { try: entrant }) };
       const output = await this.work(extend(request, own), entrant);
       if (!entrant.win()) return;

@@ -124,7 +124,7 @@ test('hops and the total are limited', async () => {
   expect(await outcome(chain.url, { policy: follow })).toMatchObject({ code: 'referral-limit', rule: 'maxHops' });
   expect(chain.requests.filter(({ tag }) => tag === 0x63)).toHaveLength(17);
   const tree = await referring((id, { url }) => [
-    ...['a', 'b', 'c'].map((name) => replies.reference(id, `${url}/${name}=${id}`)),
+    ...['a', 'b', 'c'].map((name) => replies.reference(id, `${url}/${name}=${tree.requests.length}`)),
     replies.result(id),
   ]);
   expect((await outcome(`${tree.url}/??sub`, { policy: follow })).code).toBe('incomplete');

@@ -102,14 +102,14 @@ export interface Policy {
   /** The most bytes in one message, or in all the ranges of one attribute. The default is 64 MiB. */
   readonly maxMessageSize?: number;
   /**
-   * The time-out for the name look-up and connection together, and again for the TLS handshake. The default is 10,000.
+   * The time-out for the name look-up, for the connection and for the TLS handshake, each. The default is 10,000.
    */
   readonly connectTimeoutMs?: number;
   /** How long a server may stay silent while a call waits for its answer. The default is 30,000. */
   readonly idleTimeoutMs?: number;
   /** How long a bound connection serves new calls before the password is checked again. The default is 60,000. */
   readonly maxBindAgeMs?: number;
-  /** The most connections to one server. Further calls wait their turn. By default there is no fixed limit. */
+  /** The most connections to one address of a server. Further calls wait their turn. By default there is no fixed limit. */
   readonly maxConnections?: number;
 }
 

@@ -9,11 +9,10 @@ export const MAX_ACTIVE = 12;
 /** OpenLDAP closes a connection with more than 100 requests pending, or 1,000 once it is bound. */
 const MAX_IN_FLIGHT = { anonymous: 96, bound: 960, updates: 16 };
 /**
- * OpenLDAP runs only a few requests of one connection at once, and is slower with a queue. So an idle connection is
- * preferred to one that has this many. A burst must not cost a new connection, but lasting load earns up to eight.
+ * Requests that overlap on a connection can stall for 100 ms on 389 DS, and wait for each other on OpenLDAP. After a
+ * stall, a few that share earn more connections at once. A large burst does better on few, unless it lasts.
  */
-const BUSY_IN_FLIGHT = 4;
-const SPREAD = { connections: 8, afterBusyRounds: 200 };
+const SPREAD = { connections: 8, afterStallMs: 80, afterBusyRounds: 200 };
 /**
  * The pool's unit of time. A reader that is away for this long may be waiting for another search, so its connection
  * stops counting as active. A connection that we close counts for this long, so that the server sees it go first.
@@ -90,6 +89,7 @@ export class ConnectionGroup {
   generation = 0;
   arrivals = 0;
   #busyRounds = 0;
+  #hasStalled = false;
 
   constructor(
     readonly route: Route,
@@ -130,16 +130,19 @@ export class ConnectionGroup {
     return Math.min(Math.ceil(waiters.size / this.#maxInFlight(mode)), this.#spareWidth(mode, now));
   }
 
-  /** Whether the shared connections have been busy for long enough to earn one more. */
-  wantsToSpread(): boolean {
-    const isBusy = ({ state, leases }: PoolEntry) => state === 'shared' && leases >= BUSY_IN_FLIGHT;
-    const { length } = this.entries;
-    return (
-      length > 0 &&
-      length < SPREAD.connections &&
-      this.entries.every(isBusy) &&
-      ++this.#busyRounds === SPREAD.afterBusyRounds
-    );
+  /** Called as a connection's last lease ends. */
+  noteFinished({ grants, changedAt, connection }: PoolEntry, now: number): void {
+    this.#hasStalled ||= grants > 1 && now - changedAt > SPREAD.afterStallMs + connection.roundTripMs;
+  }
+
+  /** How many more connections the reads that share one have earned. */
+  spread(): number {
+    const { entries } = this;
+    const load = entries.reduce((sum, { leases }) => sum + leases, 0);
+    const lack = Math.min(load, SPREAD.connections) - entries.length;
+    if (lack <= 0) return 0;
+    if (load <= MAX_ACTIVE) return this.#hasStalled ? lack : 0;
+    return ++this.#busyRounds === SPREAD.afterBusyRounds ? 1 : 0;
   }
 
   #maxInFlight(mode: Mode): number {
@@ -177,8 +180,7 @@ export class ConnectionGroup {
     }
     if (idle && waiter.need === 'any' && this.waiting === 1 && idle.owner.count('exclusive') < MAX_ACTIVE)
       return grant(waiter, idle, 'exclusive');
-    const takesIdle = idle && (!least || least.leases >= BUSY_IN_FLIGHT) && this.#spareWidth(mode, now) > 0;
-    const entry = takesIdle ? idle : least;
+    const entry = idle && this.#spareWidth(mode, now) > 0 ? idle : least;
     return entry !== undefined && grant(waiter, entry, mode);
   }
 }

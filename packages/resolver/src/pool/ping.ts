@@ -2,8 +2,9 @@ import { encodeFilter, present } from '@ldapurl/filter';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Connection } from '../connection/connection.js';
 import { ResolveError } from '../error.js';
+import { simpleBindRequest } from '../protocol/bind-request.js';
 import { Done } from '../protocol/reader.js';
-import { extendedRequest, WHO_AM_I } from '../protocol/requests.js';
+import { extendedRequest, type Message, WHO_AM_I } from '../protocol/requests.js';
 import type { Result } from '../protocol/result.js';
 import { searchRequest } from '../protocol/search-request.js';
 import type { Lease } from './lease.js';
@@ -25,21 +26,24 @@ const LEFT = /* @__PURE__ */ new ResolveError('aborted', 'The ping was abandoned
  */
 export type Stakes = 'repeatable' | 'once' | 'once-untested';
 
-/** Sends a request that costs the server next to nothing: a read of this entry, or with no DN "Who am I?". */
+/** A request that costs the server next to nothing. */
+type Ping = readonly [Message, Done];
+
+export const read = (dn: string): Ping => [
+  searchRequest({ dn, scope: 'base', attributes: ['1.1'] }, encodeFilter(present('objectClass')), []),
+  Done.Search,
+];
+export const anonymousBind = (): Ping => [simpleBindRequest('', '', []), Done.Bind];
+const whoAmI = (): Ping => [extendedRequest(WHO_AM_I), Done.Extended];
+
 export async function ping(
   connection: Connection,
-  dn: string | undefined,
+  request: Ping,
   cancellation: Cancellation,
   deadlineMs?: number,
 ): Promise<Result> {
   const { server, clock } = connection;
-  const pending =
-    dn === undefined
-      ? connection.send(extendedRequest(WHO_AM_I), Done.Extended)
-      : connection.send(
-          searchRequest({ dn, scope: 'base', attributes: ['1.1'] }, encodeFilter(present('objectClass')), []),
-          Done.Search,
-        );
+  const pending = connection.send(...request);
   const expire = () =>
     connection.abandon(pending, new ResolveError('idle-timeout', `${server}: no answer`, { server }));
   const cancelTimer = deadlineMs ? clock.after(deadlineMs, expire) : undefined;
@@ -65,7 +69,7 @@ export function pingIfNeeded(
   if (!entry || !(entry.isInDoubt || (stakes !== 'repeatable' && isReused && !isTrusted()))) return undefined;
   const deadlineMs = (entry.isInDoubt ? DOUBT_DEADLINE_MS : silenceMs) + 3 * entry.owner.roundTripMs;
   // A search would run as the last user who logged in on the connection, and some services allow few binds.
-  return ping(connection, entry.state === 'bind' ? undefined : '', cancellation, deadlineMs).catch((error) => {
+  return ping(connection, entry.state === 'bind' ? whoAmI() : read(''), cancellation, deadlineMs).catch((error) => {
     connection.retire();
     if (!cancellation.reason) entry.owner.dropDoubted();
     throw error;

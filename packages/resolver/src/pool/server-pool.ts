@@ -10,7 +10,7 @@ import type { Result } from '../protocol/result.js';
 import { Capacity } from './capacity.js';
 import { ConnectionGroup, Opening, type Queue, SLOW_MS, TICK_MS } from './connection-group.js';
 import type { Lease } from './lease.js';
-import { ping } from './ping.js';
+import { anonymousBind, ping, read } from './ping.js';
 import { type EntryOwner, type Need, PoolEntry, type State } from './pool-entry.js';
 import { type Checker, isOutage, ServerHealth } from './server-health.js';
 
@@ -117,7 +117,9 @@ export class ServerPool implements EntryOwner, Checker {
 
   async check(cancellation: Cancellation): Promise<Result> {
     const lease = await this.acquire(unbound(this.#lastRoute as Route), 'private', '', cancellation);
-    return ping(lease.connection, SUFFIX.exec(this.#lastDn)?.[0] ?? '', cancellation).finally(() => lease.release());
+    return ping(lease.connection, read(SUFFIX.exec(this.#lastDn)?.[0] ?? ''), cancellation).finally(() =>
+      lease.release(),
+    );
   }
 
   count(state: State): number {
@@ -143,8 +145,10 @@ export class ServerPool implements EntryOwner, Checker {
   }
 
   release(entry: PoolEntry): void {
-    if (--entry.leases === 0 && this.#entries.has(entry))
+    if (--entry.leases === 0 && this.#entries.has(entry)) {
+      entry.group.noteFinished(entry, this.clock.now());
       this.move(entry, entry.connection.isUsable && entry.state !== 'private' ? 'idle' : 'closed');
+    }
     this.#schedule();
   }
 
@@ -193,6 +197,10 @@ export class ServerPool implements EntryOwner, Checker {
     return this.#entries.size + this.#opening;
   }
 
+  #hasAnsweredSince(time: number): boolean {
+    return [...this.#entries].some(({ connection }) => connection.responses > 0 && connection.heardAt > time);
+  }
+
   #groupFor(given: Route, need: Need): ConnectionGroup {
     const key = keyOf(given, need);
     let group = this.#groups.get(key);
@@ -221,8 +229,8 @@ export class ServerPool implements EntryOwner, Checker {
     let beingFreed = this.#closing;
     for (const queue of this.#queues.sort((a, b) => a.since - b.since)) {
       const { group } = queue;
-      const spread = queue.mode === 'shared' && group.wantsToSpread() ? 1 : 0;
       const wanted = group.serve(queue, now);
+      const spread = queue.mode === 'shared' ? group.spread() : 0;
       while (queue.expected < wanted + spread && this.#size + this.#closing < this.#capacity.limit)
         void this.#open(queue);
       if (queue.expected >= wanted || (group.hasConnection && now - queue.since < SLOW_MS)) continue;
@@ -286,7 +294,7 @@ export class ServerPool implements EntryOwner, Checker {
     try {
       connection = await this.connect(group.route, opening);
       if (this.#needsProof(connection, queue))
-        await ping(connection, mode === 'bind' ? undefined : '', opening.cancellation);
+        await ping(connection, mode === 'bind' ? anonymousBind() : read(''), opening.cancellation);
       error = opening.cancellation.reason ?? connection.failure;
     } catch (thrown) {
       error = thrown;
@@ -311,14 +319,13 @@ export class ServerPool implements EntryOwner, Checker {
   /** A server that is full or frozen seems to accept a connection, because its kernel does. A request may do better elsewhere. */
   #needsProof({ responses, certificate }: Connection, { mode }: Queue): boolean {
     if (responses > 0 || certificate || mode === 'private') return false;
-    return this.#entries.size > 0 || this.isSilent || ((mode === 'bind' || mode === 'update') && this.health.isWatched);
+    const isSentOnce = mode === 'bind' || mode === 'update';
+    return this.isSilent || (isSentOnce && (this.#entries.size > 0 || this.health.isWatched));
   }
 
   #onOpenFailed(group: ConnectionGroup, opening: Opening, error: unknown): void {
     const isTimeout = hasCode(error, 'connect-timeout', 'idle-timeout');
-    const hasAnswered = ({ connection }: PoolEntry) =>
-      connection.responses > 0 && connection.heardAt > opening.startedAt;
-    if (isTimeout && ![...this.#entries].some(hasAnswered)) {
+    if (isTimeout && !this.#hasAnsweredSince(opening.startedAt)) {
       // The server hangs, so all that wait for it would only time out in their turn.
       for (const each of this.#groups.values()) each.rejectAll(error);
       return;
