@@ -35,12 +35,14 @@ async function withinSize(
     const message = `There are more entries than the referral's size limit of ${referralSize}`;
     return new ResolveError('size-limit', message, { resultCode: ResultCode.SizeLimitExceeded });
   };
-  const onEntries = async (given: Batch) => {
-    // Entries are counted as they are delivered, so none may be held back above this layer.
-    const batch = given.mayWait ? { ...given, mayWait: false } : given;
-    if (batch.entries.length <= room()) return handler.onEntries(batch);
+  const overflow = async (batch: Batch) => {
     if (room() > 0) await handler.onEntries({ ...batch, entries: batch.entries.slice(0, room()) });
     throw exceeded();
+  };
+  const onEntries = (given: Batch) => {
+    // Entries are counted as they are delivered, so none may be held back above this layer.
+    const batch = given.mayWait ? { ...given, mayWait: false } : given;
+    return batch.entries.length <= room() ? handler.onEntries(batch) : overflow(batch);
   };
   const answer = await next(request, { ...handler, onEntries });
   if (answer.result.resultCode === ResultCode.SizeLimitExceeded && room() === 0) throw exceeded();

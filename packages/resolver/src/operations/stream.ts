@@ -88,9 +88,8 @@ export class SearchStream implements Search, Sink {
   }
 
   /** Runs a source that delivers no entries, and gives what it returns. */
-  async finish<Value>(): Promise<Value> {
-    await this.#pull();
-    return this.#outcome as Value;
+  finish<Value>(): Promise<Value> {
+    return this.#pull().then(() => this.#outcome as Value);
   }
 
   batches(): AsyncIterableIterator<readonly Entry[]> {

@@ -58,7 +58,8 @@ class SearchSink implements Sink {
 
   async deliver(entries: readonly Entry[]): Promise<boolean> {
     this.delivered += entries.length;
-    await this.take(entries);
+    const taking = this.take(entries);
+    if (taking) await taking;
     return true;
   }
 }

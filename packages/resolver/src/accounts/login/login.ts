@@ -82,7 +82,7 @@ export class Logins {
     const attributes = attributesToRead(wanted, groups);
     const urls =
       attributes === candidate.urls[0]?.attributes ? candidate.urls : withAttributes(candidate.urls, attributes);
-    return this.#run(urls, options, (session) =>
+    return await this.#run(urls, options, (session) =>
       groups
         ? groups.withSession(session.environment, session.sink, (own) =>
             authenticate(session, candidate, wanted, { url: groups, session: own }),

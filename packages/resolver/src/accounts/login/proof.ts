@@ -52,7 +52,7 @@ class Attempt<Outcome> {
     const { entry, source } = found;
     const request = await this.goal.prepare(source, entry.dn);
     // A search on a new connection says nothing about the old ones.
-    return this.#bind(request, entry.dn, source.lease.isReused ? 'once' : 'once-untested', async () => entry);
+    return await this.#bind(request, entry.dn, source.lease.isReused ? 'once' : 'once-untested', async () => entry);
   }
 
   async bindFirst(permitted: PermittedRequest): Promise<Outcome | Unproven> {
@@ -90,7 +90,7 @@ class Attempt<Outcome> {
       if (reason && !(this.goal.isChange && (reason === 'expired' || reason === 'must-change-password')))
         return rejected(reason);
       const entry = await findEntry(bind, lease);
-      return 'ok' in entry ? entry : this.goal.finish({ entry, bind, request, lease });
+      return 'ok' in entry ? entry : await this.goal.finish({ entry, bind, request, lease });
     });
   }
 

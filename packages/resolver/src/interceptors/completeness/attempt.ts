@@ -83,7 +83,7 @@ export class Attempt implements Handler {
     return true;
   }
 
-  async #deliver(batch: Batch): Promise<boolean> {
+  #deliver(batch: Batch): Promise<boolean> {
     // A first answer is given as ldapsearch would give it. Only our own paging and retries must not repeat entries.
     const dropsRepeats = this.#isRepeat || batch.page > 1;
     const entries: Entry[] = [];
@@ -98,8 +98,10 @@ export class Attempt implements Handler {
       }
     }
     this.added += entries.length;
-    if (entries.length > 0)
-      this.isStopped = !(await this.handler.onEntries(dropsRepeats ? { ...batch, entries, isOutOfOrder } : batch));
-    return !this.isStopped;
+    if (entries.length === 0) return Promise.resolve(!this.isStopped);
+    return this.handler.onEntries(dropsRepeats ? { ...batch, entries, isOutOfOrder } : batch).then((wantsMore) => {
+      this.isStopped = !wantsMore;
+      return wantsMore;
+    });
   }
 }
