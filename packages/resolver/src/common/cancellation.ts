@@ -10,7 +10,10 @@ let waiting = 0;
 /** Stops one line of work, which waits for one thing at a time. It is far cheaper than an AbortController. */
 export class Cancellation {
   reason: Error | undefined;
-  /** Set by whatever the work is waiting for. */
+  /**
+   * Set by whatever the work is waiting for. Name the function first: V8 allocates a function literal that is assigned to
+   * a property as long-lived, so it would keep its whole call in memory until the next full collection.
+   */
   onCancel: ((reason: Error) => void) | undefined;
   #children: List<Cancellation> | undefined;
   #parent: { readonly cancellation: Cancellation; readonly link: Link<Cancellation> } | undefined;

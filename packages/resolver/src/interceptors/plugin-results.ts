@@ -25,7 +25,8 @@ async function tellPlugins({ request, result }: Answer): Promise<void> {
 export function pluginResults(next: Dispatch<Request>): Dispatch<Request> {
   return (request, { onEntries }) => {
     // Only an extension brings in a plugin, and only a referral can bring further extensions.
-    if (!request.call.follows && request.targets.every(({ url }) => !url.extensions)) return next(request, { onEntries });
+    if (!request.call.follows && request.targets.every(({ url }) => !url.extensions))
+      return next(request, { onEntries });
     let failure: Answer | undefined;
     const onTry = () => {
       failure = undefined;

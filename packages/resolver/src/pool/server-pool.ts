@@ -95,22 +95,17 @@ export class ServerPool implements EntryOwner, Checker {
       const group = this.#groupFor(route, need);
       const queue = group.queueFor(need);
       const { generation } = group;
-      const place = queue.waiters.add({
-        need,
-        since: this.clock.now(),
-        arrival: ++group.arrivals,
-        generation,
-        resolve,
-        reject,
-      });
+      const since = this.clock.now();
+      const place = queue.waiters.add({ need, since, arrival: ++group.arrivals, generation, resolve, reject });
       if (queue.waiters.size === 1 && !this.#queues.includes(queue)) this.#queues.push(queue);
       this.#lastRoute = group.route;
       this.#lastDn = dn || this.#lastDn;
-      cancellation.onCancel = (reason) => {
+      const leave = (reason: Error) => {
         if (!queue.waiters.remove(place)) return;
         reject(reason);
         queue.doubtOpening(this.clock.now() - this.rules.silenceMs);
       };
+      cancellation.onCancel = leave;
       this.#schedule();
     });
   }
