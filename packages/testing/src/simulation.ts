@@ -57,12 +57,19 @@ export class SimulatedClock {
 class SimulatedSocket extends EventEmitter {
   state: 'open' | 'dropped' | 'reset-on-use' | 'closed' = 'open';
   usedAt = 0;
+  /** When the server last received a search on it, and whether that was paged. */
+  lastSearch = { at: Number.NEGATIVE_INFINITY, isPaged: false };
   #isPaused = false;
   /** What is on its way to the client. `end` is the server hanging up. */
   readonly #inbox: (Buffer | 'end')[] = [];
 
   constructor(private readonly server: SimulatedServer) {
     super();
+  }
+
+  /** Whether the server is stuck in the middle of an unpaged answer that the client does not read. */
+  get holdsThread(): boolean {
+    return this.#isPaused && this.#inbox.length > 0 && !this.lastSearch.isPaged;
   }
 
   unref(): this {
@@ -127,6 +134,14 @@ export class SimulatedServer {
   /** Every request that a client has written, whether or not it arrived. */
   readonly sent: string[] = [];
   mostSockets = 0;
+  accepted = 0;
+  /** How long the searching account's bind takes, and the failure that it gets whatever its password. */
+  serviceBindMs = 0;
+  serviceBindFault: { code: number; message?: string } | undefined;
+  /** Set for a proxy that has lost its back end. By itself it answers only anonymous binds, Who am I? and the root DSE. */
+  backEnd: 'dead' | 'frozen' | undefined;
+  /** How long a search stalls if it arrives together with another on one connection, as on 389 DS. */
+  overlapStallMs = 0;
   servicePassword = 'service-0';
   quirk: (typeof QUIRKS)[number] = 'none';
   acceptsAtMost = Number.POSITIVE_INFINITY;
@@ -146,6 +161,7 @@ export class SimulatedServer {
   accept(): SimulatedSocket | undefined {
     if (!this.isListening) return undefined;
     const socket = new SimulatedSocket(this);
+    this.accepted++;
     if (this.#open.length >= this.acceptsAtMost) socket.hangUp();
     this.mostSockets = Math.max(this.mostSockets, this.sockets.add(socket).size);
     return socket;
@@ -167,6 +183,7 @@ export class SimulatedServer {
     const backlog = this.#backlog ?? [];
     this.#backlog = undefined;
     this.isListening = true;
+    this.backEnd = this.serviceBindFault = undefined;
     this.acceptsAtMost = Number.POSITIVE_INFINITY;
     for (const work of backlog) work();
   }
@@ -176,14 +193,21 @@ export class SimulatedServer {
     socket.usedAt = this.clock.now();
     if (this.#backlog) {
       this.#backlog.push(() => this.receive(request, socket));
+    } else if (this.backEnd && /(?:o|cn)=/.test(text)) {
+      if (this.backEnd === 'dead') socket.send(replies.result(id, { tag: tag === SEARCH ? 0x65 : tag + 1, code: 52 }));
     } else if (tag === BIND) {
-      const isRight = text.includes('cn=service') ? text.includes(this.servicePassword) : !text.includes('wrong');
-      const answer = () => socket.send(replies.result(id, { tag: tag + 1, code: isRight ? 0 : 49 }));
-      this.clock.after(text.includes('slow') ? 8000 : 0, answer);
+      const isService = text.includes('cn=service');
+      const isRight = isService ? text.includes(this.servicePassword) : !text.includes('wrong');
+      const result = (isService && this.serviceBindFault) || { code: isRight ? 0 : 49 };
+      const delayMs = isService ? this.serviceBindMs : text.includes('slow') ? 8000 : 0;
+      this.clock.after(delayMs, () => socket.send(replies.result(id, { tag: tag + 1, ...result })));
     } else if (tag === MODIFY || tag === EXTENDED) {
       socket.send(replies.result(id, { tag: tag + 1 }));
     } else if (tag === SEARCH) {
-      socket.send(Buffer.concat(this.#search(request)));
+      const answer = () => socket.send(Buffer.concat(this.#search(request)));
+      if (this.overlapStallMs && socket.lastSearch.at === socket.usedAt) this.clock.after(this.overlapStallMs, answer);
+      else answer();
+      socket.lastSearch = { at: socket.usedAt, isPaged: PAGE_CONTROL.test(text) };
     }
   }
 
