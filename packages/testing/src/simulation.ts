@@ -140,6 +140,8 @@ export class SimulatedServer {
   serviceBindFault: { code: number; message?: string } | undefined;
   /** Set for a proxy that has lost its back end. By itself it answers only anonymous binds, Who am I? and the root DSE. */
   backEnd: 'dead' | 'frozen' | undefined;
+  /** Whether it refuses the reads of a health check by itself. */
+  refusesAnonymous = false;
   /** How long a search stalls if it arrives together with another on one connection, as on 389 DS. */
   overlapStallMs = 0;
   servicePassword = 'service-0';
@@ -193,6 +195,8 @@ export class SimulatedServer {
     socket.usedAt = this.clock.now();
     if (this.#backlog) {
       this.#backlog.push(() => this.receive(request, socket));
+    } else if (this.refusesAnonymous && tag === SEARCH && !/uid|n=/.test(text)) {
+      socket.send(replies.result(id, { code: 53 }));
     } else if (this.backEnd && /(?:o|cn)=/.test(text)) {
       if (this.backEnd === 'dead') socket.send(replies.result(id, { tag: tag === SEARCH ? 0x65 : tag + 1, code: 52 }));
     } else if (tag === BIND) {

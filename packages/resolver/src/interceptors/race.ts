@@ -31,6 +31,8 @@ function summarize(failures: readonly ResolveError[]): ResolveError {
 export class Entrant implements Task, Try {
   state: 'running' | 'stalled' | 'won' | 'lost' | 'failed' = 'running';
   server: ServerPool | undefined;
+  /** The addresses that the policy has let it choose from. */
+  permitted: readonly ServerPool[] | undefined;
   #listener: Link<() => void> | undefined;
 
   constructor(
@@ -74,6 +76,7 @@ export class Entrant implements Task, Try {
   }
 
   choose(servers: readonly ServerPool[]): ServerPool {
+    this.permitted = servers;
     if (this.server && servers.includes(this.server)) return this.server;
     const tried = this.race.triedFor(this.target);
     const server = (firstUp(servers.filter((each) => !tried.includes(each))) ?? firstUp(servers)) as ServerPool;
@@ -87,7 +90,7 @@ export class Entrant implements Task, Try {
   }
 
   readonly noteStall = (): void => {
-    if (this.state !== 'running') return;
+    if (!this.isRacing) return;
     this.state = 'stalled';
     this.race.advance(`${this.target.server.name} is slow to answer`);
   };
@@ -130,7 +133,7 @@ export class Race<Output> {
   advance(why?: string): void {
     const racing = this.#entrants.filter(({ isRacing }) => isRacing);
     if (racing.some(({ state }) => state === 'running')) return;
-    const target = this.#fault ? undefined : this.#next(racing.length > 0);
+    const target = this.#fault ? undefined : this.#next(racing);
     if (target) {
       void this.#start(target, why);
     } else if (racing.length === 0) {
@@ -151,12 +154,17 @@ export class Race<Output> {
     winner.state = 'won';
   }
 
-  #serversOf({ server }: Target): readonly ServerPool[] {
-    return this.request.call.environment.pool.hostOf(server).servers;
+  #serversOf(target: Target): readonly ServerPool[] {
+    const permitted = this.#entrants.findLast((each) => each.target === target)?.permitted;
+    return permitted ?? this.request.call.environment.pool.hostOf(target.server).servers;
   }
 
-  /** Servers that are down come last. One that answers with failures would beat a slow one, so it never runs beside it. */
-  #next(isBeside: boolean): Target | undefined {
+  /**
+   * Servers that are down come last. One that answers with failures would beat a slow one, so it runs beside that only
+   * if it has passed a check since, and the slow one is down too.
+   */
+  #next(stalled: readonly Entrant[]): Target | undefined {
+    const areDown = stalled.every(({ server }) => server?.health.isDown);
     let down: Target | undefined;
     for (const target of this.request.targets) {
       const tried = this.triedFor(target);
@@ -165,7 +173,7 @@ export class Race<Output> {
       if (tried.length > 0 && (left.length === 0 || tried.includes(undefined))) continue;
       const { health } = firstUp(left) ?? {};
       if (!health?.isDown) return target;
-      if (!isBeside || !health.isFailing) down ??= target;
+      if (stalled.length === 0 || !health.isFailing || (areDown && health.hasPassedCheck)) down ??= target;
     }
     return down;
   }

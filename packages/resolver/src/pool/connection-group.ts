@@ -96,6 +96,10 @@ export class ConnectionGroup {
     private readonly maxBindAgeMs: number,
   ) {}
 
+  get isBound(): boolean {
+    return !!this.route.credentials && !this.route.isUnbound;
+  }
+
   get waiting(): number {
     return this.queues.reduce((sum, { waiters }) => sum + waiters.size, 0);
   }
@@ -163,9 +167,8 @@ export class ConnectionGroup {
   }
 
   #mayServe({ connection, opening }: PoolEntry, waiter: Waiter): boolean {
-    const isBound = this.route.credentials && !this.route.isUnbound;
     const isStale = opening.generation < waiter.generation || waiter.since - opening.startedAt > this.maxBindAgeMs;
-    return connection.isUsable && !(isBound && isStale);
+    return connection.isUsable && !(this.isBound && isStale);
   }
 
   /** Gives the waiter a lease, if there is room for it. */

@@ -1,6 +1,6 @@
 import type { Clock } from '../common/clock.js';
 import type { ResolveError } from '../error.js';
-import type { ServerPool } from './server-pool.js';
+import type { PoolRules, ServerPool } from './server-pool.js';
 
 /** A server's name, which stands for a list of addresses that can change. Each address has a pool of its own. */
 export class Host {
@@ -14,17 +14,23 @@ export class Host {
   constructor(
     private readonly lookUp: () => Promise<readonly string[]>,
     private readonly newPool: (address: string) => ServerPool,
-    private readonly maxAgeMs: number,
+    private readonly rules: PoolRules,
     private readonly clock: Clock,
   ) {}
 
   get isFresh(): boolean {
-    return this.clock.now() - this.#readAt <= this.maxAgeMs;
+    return this.clock.now() - this.#readAt <= this.rules.maxBindAgeMs;
   }
 
+  /** If DNS is slow, calls go on with the known addresses while the look-up finishes. */
   refresh(): Promise<void> {
-    this.#reading ??= this.#read().finally(() => {
-      this.#reading = undefined;
+    this.#reading ??= new Promise((resolve, reject) => {
+      const cancelTimer = this.servers.length > 0 ? this.clock.after(this.rules.silenceMs, resolve) : undefined;
+      const reading = this.#read().finally(() => {
+        cancelTimer?.();
+        this.#reading = undefined;
+      });
+      reading.then(resolve, reject);
     });
     return this.#reading;
   }

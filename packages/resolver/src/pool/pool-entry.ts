@@ -29,7 +29,7 @@ export interface EntryOwner {
   release(entry: PoolEntry): void;
   count(state: State): number;
   onResponse(entry: PoolEntry): void;
-  onSilence(): void;
+  onSilence(entry: PoolEntry): void;
   onFailure(entry: PoolEntry, error: ResolveError): void;
   dropDoubted(): void;
 }
@@ -72,7 +72,7 @@ export class PoolEntry implements ConnectionListener {
   }
 
   onSilence(): void {
-    this.owner.onSilence();
+    this.owner.onSilence(this);
   }
 
   onFailure(error: ResolveError): void {

@@ -60,7 +60,7 @@ export class Pool {
       if (this.#closed) throw this.#closed;
       const { connect, rules, clock } = this;
       const newPool = (address: string) => new ServerPool(server.name, address, connect, rules, clock, this.#checks);
-      host = new Host(() => this.lookUp(server), newPool, rules.maxBindAgeMs, clock);
+      host = new Host(() => this.lookUp(server), newPool, rules, clock);
       this.#hosts.set(server.name, host);
       this.#sweepLater();
     }

@@ -117,14 +117,9 @@ export class Rejections {
 
   async #noting(key: string, server: string, binding: Promise<void>): Promise<void> {
     await binding.catch((error) => {
-      const rejected = isAboutCredentials(error) && {
-        key,
-        server,
-        error,
-        number: ++this.count,
-        time: this.clock.now(),
-      };
-      if (rejected) this.#known = [rejected, ...this.#known.slice(0, MAX_REMEMBERED - 1)];
+      if (!isAboutCredentials(error)) throw error;
+      const rejected = { key, server, error, number: ++this.count, time: this.clock.now() };
+      this.#known = [rejected, ...this.#known.slice(0, MAX_REMEMBERED - 1)];
       throw error;
     });
     this.#known = this.#known.filter((each) => each.key !== key || each.server !== server);

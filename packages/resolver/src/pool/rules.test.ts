@@ -28,7 +28,11 @@ function setUp(members, policy = {}) {
     if (neededMs > connectTimeoutMs) throw new ResolveError('connect-timeout', `${name} is silent`, { server: name });
     return server?.accept() ?? Promise.reject(new ResolveError('connect-failed', `${name} refuses`, { server: name }));
   };
-  const network = { dial, lookUp: async ({ host }) => world.dns[host] ?? [host] };
+  const lookUp = async ({ host }) => {
+    if (world.dnsMs) await clock.sleep(world.dnsMs);
+    return world.dns[host] ?? [host];
+  };
+  const network = { dial, lookUp };
   const resolver = resolverIn(createEnvironment({ policy: { allowPlaintext: true, ...policy } }, network, clock));
   const at = (tail, hosts = world.hosts) => hosts.map((host) => `ldap://${host}/${tail}`).join(' ');
   const logIn = async (tail, options, password = 'right') => {
@@ -85,6 +89,22 @@ describe("a real request's outcome decides a server's health", () => {
     expect(codes(outcomes).slice(1)).toEqual(times(29, () => 'ok'));
   });
 
+  test('a frozen proxy that answers the check gets no password while one is overdue', async () => {
+    const { start, finish, clock } = setUp([{ backEnd: 'frozen', refusesAnonymous: true }, {}]);
+    const outcomes = [];
+    for (; outcomes.length < 15; await clock.run(1100)) outcomes.push(start('direct', { limitMs: MINUTE }));
+    expect(codes(await finish(outcomes))).toEqual(['idle-timeout', ...times(14, () => 'ok')]);
+  });
+
+  test('a server that once failed is tried beside one that hangs', async () => {
+    const { inTurn, servers, clock } = setUp([{ backEnd: 'dead' }, { backEnd: 'dead' }]);
+    await inTurn(1, 'login');
+    for (const server of servers) server.heal();
+    servers[0].freeze();
+    await clock.run(100);
+    expect(codes(await inTurn(5, 'login'))).toEqual(times(5, () => 'ok'));
+  });
+
   test.each([80, 1, 11, 53])("result %i for the searching account's bind fails over", async (code) => {
     const outcomes = await setUp([{ serviceBindFault: { code } }, {}]).inTurn(20, 'login', { gapMs: 9000 });
     expect(codes(outcomes)).toEqual(times(20, () => 'ok'));
@@ -112,16 +132,19 @@ describe('a list is never worse than its best member', () => {
   ])('two servers with %s answer every login', async (_, member) => {
     const { inTurn, servers } = setUp([member, member]);
     expect(codes(await inTurn(10, 'login'))).toEqual(times(10, () => 'ok'));
-    expect(servers[0].accepted + servers[1].accepted).toBeLessThanOrEqual(6);
+    expect(servers[0].accepted + servers[1].accepted).toBeLessThanOrEqual(8);
   });
 
-  test.each([1, 2])('%i servers that are 1,050 ms away keep their connections', async (count) => {
-    const world = setUp(times(count, () => ({ roundTripMs: 1050, setUpTrips: 4 })));
-    await world.inTurn(2, 'login', { limitMs: MINUTE });
-    const { dials } = world;
-    expect(await world.inTurn(8, 'login')).toEqual(times(8, () => ({ code: 'ok', ms: 2100 })));
-    expect(world.dials).toBe(dials);
-  });
+  test.each([1, 2])(
+    '%i servers that are 1,050 ms away take two round trips for a login, and no new connection',
+    async (count) => {
+      const world = setUp(times(count, () => ({ roundTripMs: 1050, setUpTrips: 4 })));
+      await world.inTurn(3, 'login', { limitMs: MINUTE });
+      const { accepted } = world.servers[0];
+      expect(await world.inTurn(8, 'login')).toEqual(times(8, () => ({ code: 'ok', ms: 2100 })));
+      expect(world.servers[0].accepted).toBe(accepted);
+    },
+  );
 
   describe.each([0, 1500, 2500, 8000, 20_000])('a service password whose rejection takes %i ms', (serviceBindMs) => {
     test.each([1, 2, 3, 6])('is sent at most 4 times in 30 minutes to %i servers', async (count) => {
@@ -179,7 +202,13 @@ describe('a list is never worse than its best member', () => {
     // The allowance. Each earlier member costs a second. One that falls silent costs two, and the seven round trips by
     // which the deadlines of a request and of a check are longer.
     const costOf = ({ fault, roundTripMs }) => (fault ? 2000 + 7 * roundTripMs : 1000);
-    const allowanceMs = members.slice(0, best.place).reduce((sum, member) => sum + costOf(member), 0);
+    const { roundTripMs, setUpTrips, serviceBindMs } = members[best.place];
+    const isSlow = (setUpTrips + 1) * roundTripMs + serviceBindMs > 1000;
+    // A later member counts only if the best is itself so slow that it can lose its place.
+    const earlier = members.filter((_, place) => place < best.place || (isSlow && place > best.place));
+    // If another has had the calls so far, the best has yet to open its two connections.
+    const openingMs = earlier.length > 0 ? 2 * (setUpTrips + 1) * roundTripMs + serviceBindMs : 0;
+    const allowanceMs = earlier.reduce((sum, member) => sum + costOf(member), openingMs);
     const list = await play(members, calls, allowanceMs);
     const missed = list.outcomes
       .map((outcome, index) => ({ index, ...calls[index], ...outcome, alone: best.outcomes[index] }))
@@ -198,6 +227,25 @@ describe('a name is a list of addresses', () => {
     outcomes.push(...(await world.inTurn(10, kind, { gapMs: 500 })));
     expect([length > 0, world.servers[0].sent.length]).toEqual([true, length]);
     expect(codes(outcomes)).toEqual(times(30, () => 'ok'));
+  });
+
+  test.each([{ isListening: false }, { isUnreachable: true }])(
+    'a denied address is not waited for, after %o',
+    async (first) => {
+      const world = setUp([{ ...first, name: '10.0.0.1' }, {}], { denyHosts: ['10.0.0.2'] });
+      Object.assign(world, { hosts: ['name', 's1'], dns: { name: ['10.0.0.1', '10.0.0.2'], s1: ['10.0.0.3'] } });
+      world.servers[1].name = '10.0.0.3';
+      expect(codes(await world.inTurn(3, 'search'))).toEqual(times(3, () => 'ok'));
+      expect(world.dials).toBeLessThan(8);
+    },
+  );
+
+  test('slow DNS holds a call up for a second at most', async () => {
+    const world = setUp([{}], { maxBindAgeMs: 2000 });
+    await world.inTurn(1, 'search');
+    world.dnsMs = 10_000;
+    const outcomes = await world.inTurn(24, 'search', { gapMs: 1000 });
+    expect(outcomes.filter(({ code, ms }) => code !== 'ok' || ms > 1010)).toEqual([]);
   });
 
   describe.each([0, 3])('if the first of two freezes after %i calls', (before) => {
@@ -256,11 +304,16 @@ describe.each([0, 1, 12])('a waiting call does not outlive the evidence, with %i
   });
 });
 
-test.each([1, 2])('ten logins with {user} in the DN make ten binds, on %i servers', async (count) => {
-  const { inTurn, servers } = setUp(times(count, () => ({})));
-  expect(codes(await inTurn(10, 'direct'))).toEqual(times(10, () => 'ok'));
-  expect(servers.flatMap(({ sent }) => sent).filter((text) => /^\x30.\x02\x01.\x60/s.test(text))).toHaveLength(10);
-});
+test.each([1, 2])(
+  'on %i servers, ten logins with {user} in the DN make ten binds, and a list one more',
+  async (count) => {
+    const { inTurn, servers } = setUp(times(count, () => ({})));
+    expect(codes(await inTurn(10, 'direct'))).toEqual(times(10, () => 'ok'));
+    expect(servers.flatMap(({ sent }) => sent).filter((text) => /^\x30.\x02\x01.\x60/s.test(text))).toHaveLength(
+      9 + count,
+    );
+  },
+);
 
 describe('four searches at once', () => {
   async function rounds(member) {

@@ -3,7 +3,7 @@ import type { Clock } from '../common/clock.js';
 import { List } from '../common/list.js';
 import { hasCode, ResolveError } from '../error.js';
 import { isAboutCredentials } from '../protocol/bind-reason.js';
-import { isUnavailable, type Result, ResultCode } from '../protocol/result.js';
+import { isUnavailable, ResultCode } from '../protocol/result.js';
 
 const MAX_PAUSE_MS = 10_000;
 /** A server whose fault no check can see is tried last for this long, times the number of such faults in a row. */
@@ -38,8 +38,8 @@ export interface Checker {
   readonly patienceMs: number;
   /** Whether the check is still waiting for room under the limit on connections, so that its silence means nothing. */
   readonly isCheckWaiting: boolean;
-  /** Reads an entry on a new connection. */
-  check(cancellation: Cancellation): Promise<Result>;
+  /** Reads an entry on a new connection. Gives the time of the read, which is infinite if the server is unavailable. */
+  check(cancellation: Cancellation): Promise<number>;
 }
 
 /**
@@ -53,6 +53,7 @@ export class ServerHealth {
   readonly hangListeners = new List<() => void>();
   /** Set while it answers calls with a failure, and so would lose a password that is sent to it. */
   isFailing = false;
+  hasPassedCheck = false;
   #downSince: number | undefined;
   #ejectedUntil = 0;
   #ejections = 0;
@@ -94,6 +95,7 @@ export class ServerHealth {
   /** A call has failed here, or has been answered sooner by a later server. */
   noteFailure(error?: ResolveError): void {
     this.isFailing ||= error?.resultCode !== undefined;
+    this.hasPassedCheck = false;
     if (!this.isDown) this.#markDown(Math.min(EJECTION_MS * ++this.#ejections, WATCH_MS));
   }
 
@@ -156,10 +158,12 @@ export class ServerHealth {
       else fail();
     };
     let cancelTimer = clock.after(checker.patienceMs, onTimer);
-    const hasFailed = await checker.check(stop).then(isUnavailable, isOutage);
+    const readMs = await checker.check(stop).catch((error) => (isOutage(error) ? Number.POSITIVE_INFINITY : 0));
     cancelTimer();
     if (stop.reason) return;
-    if (hasFailed) fail();
-    else if (clock.now() >= this.#ejectedUntil) this.#markUp();
+    this.hasPassedCheck = Number.isFinite(readMs);
+    if (!this.hasPassedCheck) fail();
+    // A server that is so slow would keep calls that the others answer sooner.
+    else if (readMs <= this.silenceMs && clock.now() >= this.#ejectedUntil) this.#markUp();
   }
 }

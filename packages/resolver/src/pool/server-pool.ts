@@ -6,7 +6,7 @@ import { hasCode, ResolveError } from '../error.js';
 import type { Rules } from '../policy/compile.js';
 import { type Route, unbound } from '../policy/gate.js';
 import { isAboutCredentials } from '../protocol/bind-reason.js';
-import type { Result } from '../protocol/result.js';
+import { isUnavailable } from '../protocol/result.js';
 import { Capacity } from './capacity.js';
 import { ConnectionGroup, Opening, type Queue, SLOW_MS, TICK_MS } from './connection-group.js';
 import type { Lease } from './lease.js';
@@ -53,6 +53,7 @@ export class ServerPool implements EntryOwner, Checker {
   /** How the server was last reached and for which DN, which is how it is checked. */
   #lastRoute: Route | undefined;
   #lastDn = '';
+  #lastRoundTripMs = 0;
   #opening = 0;
   #closing = 0;
   #isScheduled = false;
@@ -74,10 +75,10 @@ export class ServerPool implements EntryOwner, Checker {
     return this.#groups.values();
   }
 
-  /** The shortest time in which the server has answered on an open connection, or 0 if it has not. */
+  /** The shortest time in which the server has answered on an open connection, or else on the last ones, or else 0. */
   get roundTripMs(): number {
     const least = Math.min(...[...this.#entries].map(({ connection }) => connection.roundTripMs));
-    return Number.isFinite(least) ? least : 0;
+    return Number.isFinite(least) ? least : this.#lastRoundTripMs;
   }
 
   /** TCP, StartTLS, the two steps of TLS 1.2 and a request take a round trip each. */
@@ -110,11 +111,12 @@ export class ServerPool implements EntryOwner, Checker {
     });
   }
 
-  async check(cancellation: Cancellation): Promise<Result> {
+  async check(cancellation: Cancellation): Promise<number> {
     const lease = await this.acquire(unbound(this.#lastRoute as Route), 'private', '', cancellation);
-    return ping(lease.connection, read(SUFFIX.exec(this.#lastDn)?.[0] ?? ''), cancellation).finally(() =>
-      lease.release(),
-    );
+    const sentAt = this.clock.now();
+    const request = read(SUFFIX.exec(this.#lastDn)?.[0] ?? '');
+    const result = await ping(lease.connection, request, cancellation).finally(() => lease.release());
+    return isUnavailable(result) ? Number.POSITIVE_INFINITY : this.clock.now() - sentAt;
   }
 
   count(state: State): number {
@@ -131,6 +133,7 @@ export class ServerPool implements EntryOwner, Checker {
       entry.grants = 0;
       if (this.count(state) > MAX_IDLE) this.#closeIdlest();
     } else if (state === 'closed' || state === 'refused') {
+      this.#lastRoundTripMs = this.roundTripMs;
       this.#entries.delete(entry);
       group.entries = group.entries.filter((each) => each !== entry);
       if (!connection.failure && Number.isFinite(this.#capacity.limit)) this.#countAsClosing();
@@ -151,7 +154,11 @@ export class ServerPool implements EntryOwner, Checker {
     if (state !== 'private') this.isSilent = false;
   }
 
-  onSilence(): void {
+  onSilence({ state, changedAt }: PoolEntry): void {
+    // A check has its own deadline, and must not start the next one.
+    if (state === 'private') return;
+    // A password cannot move to another server, so the next ones go elsewhere until this one has its answer.
+    if (state === 'bind' && this.clock.now() - changedAt >= this.rules.silenceMs) this.health.noteFailure();
     this.doubts++;
     this.isSilent = true;
     this.health.noteSilence();
@@ -288,6 +295,8 @@ export class ServerPool implements EntryOwner, Checker {
     let error: unknown;
     try {
       connection = await this.connect(group.route, opening);
+      // A bind that is late has measured the check of the password, and not the way to the server.
+      if (group.isBound && connection.roundTripMs > this.patienceMs) connection.roundTripMs = Number.POSITIVE_INFINITY;
       if (this.#needsProof(connection, queue))
         await ping(connection, mode === 'bind' ? anonymousBind() : read(''), opening.cancellation);
       error = opening.cancellation.reason ?? connection.failure;
