@@ -146,6 +146,19 @@ describe('a list is never worse than its best member', () => {
     },
   );
 
+  test('a first server that is 3 s away does not get its place back', async () => {
+    const outcomes = await setUp([{ roundTripMs: 3000 }, {}]).inTurn(20, 'login', { gapMs: 9000 });
+    expect(outcomes.slice(1).filter(({ ms }) => ms > 100)).toEqual([]);
+  });
+
+  test('a slow bind does not lengthen the time in which a hang is noticed', async () => {
+    const { inTurn, servers, clock } = setUp([{ serviceBindMs: 2500 }, {}]);
+    await inTurn(1, 'login');
+    await clock.run(45_000);
+    servers[0].freeze();
+    expect(codes(await inTurn(1, 'login'))).toEqual(['ok']);
+  });
+
   describe.each([0, 1500, 2500, 8000, 20_000])('a service password whose rejection takes %i ms', (serviceBindMs) => {
     test.each([1, 2, 3, 6])('is sent at most 4 times in 30 minutes to %i servers', async (count) => {
       const { start, clock, servers } = setUp(times(count, () => ({ serviceBindMs, servicePassword: 'new' })));
