@@ -33,7 +33,7 @@ test("the manual's examples compile against the packed types, in strict mode", a
     paths: { 'ldapurl-previous': ['./index.js'] },
   };
   const types = ['node@20', 'express@5', 'passport@1', 'passport-local@1'].map((name) => `@types/${name}`);
-  const folder = await install([...LIBRARIES.map(await pack()), ...types], {
+  const folder = await install([...LIBRARIES.map(await pack()), 'prom-client@15', ...types], {
     ...Object.fromEntries(examples),
     'package.json': '{ "type": "module" }',
     'tsconfig.json': JSON.stringify({ compilerOptions }),

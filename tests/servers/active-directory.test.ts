@@ -124,6 +124,9 @@ describe('accounts', () => {
     restricted: { logonHours: new Uint8Array(21) },
   };
 
+  // No new password mends an account that has expired.
+  const reasonFor = (name) => (name === 'expired' ? 'disabled' : name);
+
   beforeAll(async () => {
     samba.tool('domain', 'passwordsettings', 'set', '--account-lockout-threshold=5');
     const options = { credentials: samba.admin };
@@ -142,13 +145,15 @@ describe('accounts', () => {
   });
   afterAll(resolver.close);
 
-  test.each(Object.keys(ACCOUNTS).slice(1))('a bind fails with the reason %s', async (reason) => {
-    expect(await bind(credentialsOf(reason))).toMatchObject({ code: 'bind-failed', reason });
+  test.each(Object.keys(ACCOUNTS).slice(1))('a bind as %s fails with its reason', async (name) => {
+    expect(await bind(credentialsOf(name))).toMatchObject({ code: 'bind-failed', reason: reasonFor(name) });
   });
 
   test.each(Object.keys(ACCOUNTS))('a login as %s, by search and directly', async (user) => {
     const expected =
-      user === 'ann' ? { ok: true, entry: { dn: `CN=ann,CN=Users,${samba.base}` } } : { ok: false, reason: user };
+      user === 'ann'
+        ? { ok: true, entry: { dn: `CN=ann,CN=Users,${samba.base}` } }
+        : { ok: false, reason: reasonFor(user) };
     const claim = { user, password: USER_PASSWORD };
     const bySearch = `${samba.url}/${samba.base}?sAMAccountName`;
     expect(await resolver.authenticate(bySearch, claim, { credentials: samba.admin })).toMatchObject(expected);

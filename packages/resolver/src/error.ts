@@ -111,13 +111,13 @@ export class ResolveError extends Error implements ErrorDetails {
    * For `aborted` it is the signal's reason, which can be any value.
    */
   declare cause?: Error & ErrorDetails & { readonly code?: string };
-  /** Only from `resolve`: the entries that had arrived before the error. */
+  /** Only from `resolve` and `toArray`: the entries that had arrived before the error. */
   declare readonly entries?: readonly Entry[];
-  /** Only from `resolve`: the references that had been listed before the error. */
+  /** Only from `resolve` and `toArray`: the references that had been listed before the error. */
   declare readonly references?: readonly Reference[];
-  /** Only from `resolve`: the warnings so far. */
+  /** Only from `resolve` and `toArray`: the warnings so far. */
   declare readonly warnings?: readonly Warning[];
-  /** Only from `resolve` and the updates: what plugins had returned before the error. */
+  /** Only from `resolve`, `toArray` and the updates: what plugins had returned before the error. */
   declare readonly extensionResults?: Readonly<Record<string, unknown>>;
 
   constructor(
@@ -157,10 +157,14 @@ export function wrap(code: ResolveErrorCode, message: string, cause: unknown): R
   return new ResolveError(code, message, { ...(cause instanceof ResolveError && cause), cause });
 }
 
-/** Adds what had arrived to an error. It is not enumerable, so that logging the error does not print a whole directory. */
+/**
+ * A copy of the error, with what had arrived. Calls that fail together share one error, and must not see each other's
+ * entries. The results are not enumerable, so that logging the error does not print a whole directory.
+ */
 export function withResults(error: unknown, results: object): unknown {
-  if (error instanceof ResolveError)
-    for (const [key, value] of Object.entries(results))
-      Object.defineProperty(error, key, { value, configurable: true });
-  return error;
+  if (!(error instanceof ResolveError)) return error;
+  const copy = Object.setPrototypeOf(new ResolveError(error.code, error.message, error), Object.getPrototypeOf(error));
+  Object.assign(copy, error).stack = error.stack;
+  for (const [key, value] of Object.entries(results)) Object.defineProperty(copy, key, { value, configurable: true });
+  return copy;
 }

@@ -1,9 +1,11 @@
+import { checkShape } from './common/shape.js';
+import { createEnvironment } from './dispatch/environment.js';
 import type { Entry } from './entry.js';
-import { type ResolveError, withResults } from './error.js';
+import type { ResolveError } from './error.js';
 import { RESOLVER_KINDS } from './operations/options.js';
+import { Runner } from './operations/runner.js';
 import type { Notes, SearchOptions } from './operations/types.js';
 import type { ResolverOptions, Urls } from './policy/types.js';
-import { createResolver } from './resolver.js';
 
 /** Everything that a search returned, from {@link resolve}. */
 export interface Results extends Notes {
@@ -23,17 +25,15 @@ export type PartialResults = ResolveError & Results;
 export async function resolve(url: Urls, options: ResolverOptions & SearchOptions = {}): Promise<Results> {
   const entriesOf = (isOwn: boolean) =>
     Object.entries(options).filter(([key]) => Object.hasOwn(RESOLVER_KINDS, key) === isOwn);
-  const resolver = createResolver(Object.fromEntries(entriesOf(true)));
-  const search = resolver.search(url, Object.fromEntries(entriesOf(false)));
-  const entries: Entry[] = [];
+  const settings = Object.fromEntries(entriesOf(true));
+  checkShape(settings, RESOLVER_KINDS, 'the options');
+  // With `createResolver`, a bundle would have to hold every other call too.
+  const runner = new Runner(createEnvironment(settings));
+  const search = runner.search(url, Object.fromEntries(entriesOf(false)));
   const { references, warnings, extensionResults } = search;
-  const results = { entries, references, warnings, extensionResults };
   try {
-    for await (const batch of search.batches()) for (const entry of batch) entries.push(entry);
-    return results;
-  } catch (error) {
-    throw withResults(error, results);
+    return { entries: await search.toArray(), references, warnings, extensionResults };
   } finally {
-    await resolver.close();
+    await runner.close();
   }
 }

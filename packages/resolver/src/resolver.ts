@@ -12,7 +12,9 @@ import type {
 } from './accounts/login/types.js';
 import { setPassword } from './accounts/passwords/reset.js';
 import { checkShape } from './common/shape.js';
+import type { Sink } from './common/sink.js';
 import { diagnose } from './diagnosis/diagnose.js';
+import { ping } from './diagnosis/ping.js';
 import type { DiagnoseOptions, Diagnosis } from './diagnosis/types.js';
 import { startCall } from './dispatch/call.js';
 import { createEnvironment, type Environment } from './dispatch/environment.js';
@@ -23,10 +25,9 @@ import { add } from './operations/add.js';
 import { compare } from './operations/compare.js';
 import { remove } from './operations/delete.js';
 import { type Modification, modify } from './operations/modify.js';
-import { checkOptions, OPERATION_KINDS, RESOLVER_KINDS, SEARCH_KINDS } from './operations/options.js';
+import { checkOptions, OPERATION_KINDS, RESOLVER_KINDS } from './operations/options.js';
 import { type NewName, rename } from './operations/rename.js';
 import { Runner } from './operations/runner.js';
-import { search } from './operations/search.js';
 import type { OperationOptions, Search, SearchOptions, Updated, Updating } from './operations/types.js';
 import type { ResolverOptions, Urls } from './policy/types.js';
 import { ResultCode } from './protocol/result.js';
@@ -70,6 +71,11 @@ export interface Resolver extends AsyncDisposable {
    * finding, and is not thrown.
    */
   diagnose(url: Urls, options?: DiagnoseOptions): Promise<Diagnosis>;
+  /**
+   * Checks that a server works, for a health endpoint or at start-up. It connects and binds as any call does, and reads
+   * the entry at the URL's DN. It throws if no server of the list answers.
+   */
+  ping(url: Urls, options?: OperationOptions): Promise<{ readonly server: string; readonly durationMs: number }>;
   /** Asks the server whether the attribute of the entry at the URL has this value. */
   compare(url: Urls, attribute: string, value: Value, options?: OperationOptions): Promise<boolean>;
   /** Creates the entry at the URL, with these attributes. */
@@ -80,6 +86,8 @@ export interface Resolver extends AsyncDisposable {
   delete(url: Urls, options?: OperationOptions): Updating;
   /** Renames the entry at the URL, or moves it to another parent. */
   rename(url: Urls, name: NewName, options?: OperationOptions): Updating;
+  /** Refuses new calls, lets running ones finish for at most `drainMs`, and then closes every connection. */
+  close(options: { readonly drainMs?: number }): Promise<void>;
   /** Closes every connection. Calls that are still running fail with the code `closed`. */
   close(): Promise<void>;
 }
@@ -101,18 +109,20 @@ export function createResolver(settings: ResolverOptions = {}): Resolver {
 /** The simulation calls this with an environment of its own. */
 export function resolverIn(environment: Environment): Resolver {
   const runner = new Runner(environment);
-  const logins = new Logins(runner);
-  const close = () => runner.close();
+  const logins = new Logins(environment);
+  // It may be a listener of an event, and then gets arguments that are no options.
+  const close = (options?: { readonly drainMs?: number }) => runner.close(options?.drainMs);
 
-  function start(url: Urls, operation: Operation, options: OperationOptions = {}) {
-    return runner.stream((sink) => {
+  function start(name: Operation['name'], url: Urls, operation: () => Operation, options: OperationOptions = {}) {
+    const source = (sink: Sink) => {
       checkOptions(options, OPERATION_KINDS);
-      return startCall(environment, operation, url, options, sink);
-    }, options);
+      return startCall(environment, operation(), url, options, sink);
+    };
+    return runner.stream(name, source, options);
   }
 
-  async function update(url: Urls, operation: Operation, options?: OperationOptions): Promise<Updated> {
-    const call = start(url, operation, options);
+  async function update(...given: Parameters<typeof start>): Promise<Updated> {
+    const call = start(...given);
     const { extensionResults, warnings } = call;
     const { request } = await call.finish<Answer>().catch((error) => {
       throw Object.keys(extensionResults).length > 0 ? withResults(error, { extensionResults }) : error;
@@ -121,24 +131,26 @@ export function resolverIn(environment: Environment): Resolver {
   }
 
   return {
-    search: (url, options = {}) =>
-      runner.stream((sink) => {
-        checkOptions(options, SEARCH_KINDS);
-        return startCall(environment, search, url, options, sink);
-      }, options),
-    authenticate: (url, claim, options = {}) => logins.authenticate(url, claim, options),
-    changePassword: (url, claim, options = {}) => logins.changePassword(url, claim, options),
-    setPassword: (url, newPassword, options = {}) => setPassword(runner, url, newPassword, options),
-    groupsOf: (user, url, options = {}) => groupsOf(runner, user, url, options),
-    members: (url, options = {}) => members(runner, url, options),
+    search: (url, options = {}) => runner.search(url, options),
+    authenticate: (url, claim, options = {}) =>
+      runner.run('authenticate', (sink) => logins.authenticate(url, claim, options, sink), options),
+    changePassword: (url, claim, options = {}) =>
+      runner.run('changePassword', (sink) => logins.changePassword(url, claim, options, sink), options),
+    setPassword: (url, password, options = {}) =>
+      runner.run('setPassword', (sink) => setPassword(environment, url, password, options, sink), options),
+    groupsOf: (user, url, options = {}) =>
+      runner.run('groupsOf', (sink) => groupsOf(environment, user, url, options, sink), options),
+    members: (url, options = {}) =>
+      runner.stream('members', (sink) => members(environment, url, options, sink), options),
     diagnose: (url, options = {}) => diagnose(runner, url, options),
+    ping: (url, options = {}) => runner.run('ping', (sink) => ping(environment, url, options, sink), options),
     compare: async (url, attribute, value, options) =>
-      (await start(url, compare(attribute, value), options).finish<Answer>()).result.resultCode ===
+      (await start('compare', url, () => compare(attribute, value), options).finish<Answer>()).result.resultCode ===
       ResultCode.CompareTrue,
-    add: async (url, attributes, options) => update(url, add(attributes), options),
-    modify: async (url, changes, options) => update(url, modify(changes), options),
-    delete: async (url, options) => update(url, remove(), options),
-    rename: async (url, name, options) => update(url, rename(name), options),
+    add: (url, attributes, options) => update('add', url, () => add(attributes), options),
+    modify: (url, changes, options) => update('modify', url, () => modify(changes), options),
+    delete: (url, options) => update('delete', url, remove, options),
+    rename: (url, name, options) => update('rename', url, () => rename(name), options),
     close,
     [Symbol.asyncDispose]: close,
   };

@@ -29,6 +29,8 @@ export interface Sink extends Task {
   readonly references: Reference[];
   readonly extensionResults: ExtensionResults;
   readonly warn: (warning: Warning) => void;
+  /** Says which server is being used, for metrics. */
+  noteServer(server: string): void;
   /** Takes at least one entry. It settles when the caller wants more. */
   deliver(entries: readonly Entry[]): Promise<boolean>;
 }

@@ -169,8 +169,12 @@ class Doctor {
 }
 
 export function diagnose(runner: Runner, url: Urls, options: DiagnoseOptions): Promise<Diagnosis> {
-  return runner.run((sink) => {
-    checkOptions(options, DIAGNOSE_KINDS);
-    return new Doctor(runner.environment, options, sink).diagnose(url);
-  }, options);
+  return runner.run(
+    'diagnose',
+    (sink) => {
+      checkOptions(options, DIAGNOSE_KINDS);
+      return new Doctor(runner.environment, options, sink).diagnose(url);
+    },
+    options,
+  );
 }

@@ -4,6 +4,7 @@ import type { Sink } from '../common/sink.js';
 import { isFor } from '../policy/credentials.js';
 import { type CallOptions, Gate, isUpdate, type Target } from '../policy/gate.js';
 import { insistOnIdentity } from '../policy/identity.js';
+import { examinesServer } from '../policy/purpose.js';
 import type { Urls } from '../policy/types.js';
 import { refuseUnsupported } from './criticality.js';
 import type { Environment } from './environment.js';
@@ -59,7 +60,7 @@ type CallParts = Pick<Call, 'environment' | 'operation' | 'settings' | 'gate'> &
 export function firstRequest(parts: CallParts, targets: readonly Target[], sink: Sink): Request {
   const { environment, operation, settings, gate, connection } = parts;
   const rejectionsNow = environment.settings.rememberRejections ? 0 : environment.rejections.count;
-  const follows = environment.rules.follow && gate.purpose !== 'diagnosis';
+  const follows = environment.rules.follow && !examinesServer(gate.purpose);
   const call: Call = {
     environment,
     operation,

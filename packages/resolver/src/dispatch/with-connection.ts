@@ -1,6 +1,6 @@
 import { format, redact } from '@ldapurl/core';
 import { hasCode } from '../error.js';
-import { isPartOfLogin } from '../policy/purpose.js';
+import { backsOff } from '../policy/purpose.js';
 import { Lease } from '../pool/lease.js';
 import { pingIfNeeded, type Stakes } from '../pool/ping.js';
 import type { Need } from '../pool/pool-entry.js';
@@ -43,7 +43,7 @@ export async function acquire(request: PermittedRequest, need: Need): Promise<Le
   try {
     if (!permission.isUnbound) {
       rejections.check(permission, call.rejectionsBefore);
-      if (rejections.count > 0 && isPartOfLogin(call.gate.purpose))
+      if (rejections.count > 0 && backsOff(call.gate.purpose))
         rejections.checkBackoff(permission, call.gate.listOf(permission.server));
     }
     return await pool.acquire(permission, need, prepared.request.dn, cancellation, target.try);
@@ -77,6 +77,7 @@ export async function withConnection<Value>(
       if (cancellation.reason) throw cancellation.reason;
       hasStarted = true;
       if (stakes !== 'repeatable') task.isSent = true;
+      call.sink.noteServer(lease.connection.server);
       return await work(lease);
     } catch (error) {
       if (cancellation.reason || task.isSent) throw error;

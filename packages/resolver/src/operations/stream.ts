@@ -1,14 +1,21 @@
 import { Cancellation } from '../common/cancellation.js';
-import type { Link, List } from '../common/list.js';
+import type { Link } from '../common/list.js';
 import type { Reference, Warning } from '../common/notes.js';
 import { whenAborted } from '../common/signals.js';
 import { failureOf, referenceFailureOf, type Sink } from '../common/sink.js';
 import type { Entry } from '../entry.js';
-import { ResolveError } from '../error.js';
+import { ResolveError, withResults } from '../error.js';
+import { startReport } from './metrics.js';
 import type { OperationOptions, Search } from './types.js';
 
 /** Does the work, and delivers its entries to the sink. */
 export type Source = (sink: Sink) => Promise<unknown>;
+
+/** Knows which calls are running. `enter` throws if no more may start. */
+export interface Registry {
+  enter(stream: SearchStream): Link<SearchStream>;
+  leave(link: Link<SearchStream>): void;
+}
 
 interface Waiting<Value> {
   resolve(value: Value): void;
@@ -46,6 +53,7 @@ export class SearchStream implements Search, Sink {
   readonly cancellation = new Cancellation();
   delivered = 0;
   isSent = false;
+  #server: string | undefined;
 
   #outcome: unknown;
   #work: Promise<void> | undefined;
@@ -59,8 +67,9 @@ export class SearchStream implements Search, Sink {
   constructor(
     private readonly source: Source,
     private readonly options: Pick<OperationOptions, 'signal' | 'onWarning'>,
-    /** Holds the stream while it runs. */
-    private readonly running?: List<SearchStream>,
+    private readonly registry?: Registry,
+    /** The public call's name, for metrics. */
+    private readonly operation?: string,
   ) {}
 
   readonly warn = (warning: Warning): void => {
@@ -68,6 +77,10 @@ export class SearchStream implements Search, Sink {
     this.warnings.push(warning);
     this.options.onWarning?.(warning);
   };
+
+  noteServer(server: string): void {
+    this.#server = server;
+  }
 
   deliver(entries: readonly Entry[]): Promise<boolean> {
     return new Promise((resolve, reject) => {
@@ -90,6 +103,17 @@ export class SearchStream implements Search, Sink {
   /** Runs a source that delivers no entries, and gives what it returns. */
   finish<Value>(): Promise<Value> {
     return this.#pull().then(() => this.#outcome as Value);
+  }
+
+  async toArray(): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    try {
+      for await (const batch of this.batches()) for (const entry of batch) entries.push(entry);
+      return entries;
+    } catch (error) {
+      const { references, warnings, extensionResults } = this;
+      throw withResults(error, { entries, references, warnings, extensionResults });
+    }
   }
 
   batches(): AsyncIterableIterator<readonly Entry[]> {
@@ -142,7 +166,7 @@ export class SearchStream implements Search, Sink {
   }
 
   #detach(): void {
-    if (this.#link) this.running?.remove(this.#link);
+    if (this.#link) this.registry?.leave(this.#link);
     this.#leaveSignal?.();
   }
 
@@ -160,19 +184,26 @@ export class SearchStream implements Search, Sink {
 
   async #run(): Promise<void> {
     const { signal } = this.options;
+    const report = this.operation ? startReport(this.operation) : undefined;
     let failure: unknown;
     try {
       if (signal?.aborted) this.#onAbort();
       if (this.cancellation.reason) throw this.cancellation.reason;
-      if (signal) this.#leaveSignal = whenAborted(signal, () => this.#onAbort());
-      this.#link = this.running?.add(this);
+      if (signal?.addEventListener) this.#leaveSignal = whenAborted(signal, () => this.#onAbort());
+      this.#link = this.registry?.enter(this);
       this.#outcome = await this.source(this);
       failure = referenceFailureOf(this);
     } catch (error) {
       failure = failureOf(this, error);
     }
+    report?.(this.#outcome, this.#errorOf(failure), this.#server);
     this.#detach();
     this.#end(failure);
+  }
+
+  #errorOf(failure: unknown): unknown {
+    const error = this.cancellation.reason ?? failure;
+    return error === STOPPED ? undefined : error;
   }
 
   /** Only a cancellation can end the work while nobody reads, and the next read then finds it. */
@@ -181,8 +212,8 @@ export class SearchStream implements Search, Sink {
     if (!reader) return;
     this.#reader = undefined;
     this.#ended = true;
-    const error = this.cancellation.reason ?? failure;
-    if (error === undefined || error === STOPPED) reader.resolve(undefined);
+    const error = this.#errorOf(failure);
+    if (error === undefined) reader.resolve(undefined);
     else reader.reject(error);
   }
 }

@@ -47,4 +47,6 @@ export interface Search extends AsyncIterable<Entry>, Notes {
    * entry.
    */
   batches(): AsyncIterable<readonly Entry[]>;
+  /** Collects all of the entries. If they are incomplete it throws, and the error has the `entries` so far. */
+  toArray(): Promise<Entry[]>;
 }

@@ -56,6 +56,10 @@ class SearchSink implements Sink {
     this.outer.warn(warning);
   };
 
+  noteServer(server: string): void {
+    this.outer.noteServer(server);
+  }
+
   async deliver(entries: readonly Entry[]): Promise<boolean> {
     this.delivered += entries.length;
     const taking = this.take(entries);

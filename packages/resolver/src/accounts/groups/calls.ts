@@ -1,11 +1,11 @@
 import { parseDn } from '@ldapurl/dn';
 import { dropNeedlessEscapes, isSpecialBase } from '@ldapurl/text';
+import type { Sink } from '../../common/sink.js';
+import type { Environment } from '../../dispatch/environment.js';
 import { readUrls } from '../../dispatch/locate.js';
 import type { Entry } from '../../entry.js';
 import { invalid } from '../../operations/attributes.js';
 import { checkOptions } from '../../operations/options.js';
-import type { Runner } from '../../operations/runner.js';
-import type { Search } from '../../operations/types.js';
 import type { Urls } from '../../policy/types.js';
 import { GroupsUrl } from './groups-url.js';
 import { streamMembers } from './members.js';
@@ -21,25 +21,20 @@ function nameOf(user: Pick<Entry, 'dn'> | string): string {
 }
 
 export function groupsOf(
-  runner: Runner,
+  environment: Environment,
   user: Pick<Entry, 'dn'> | string,
   url: Urls,
   options: GroupOptions,
+  sink: Sink,
 ): Promise<Entry[]> {
-  return runner.run((sink) => {
-    checkOptions(options, GROUP_KINDS);
-    const dn = nameOf(user);
-    const groups = new GroupsUrl(url, options, 'groups');
-    return groups.withSession(runner.environment, sink, (session) => groups.findGroups(session, { dn }));
-  }, options);
+  checkOptions(options, GROUP_KINDS);
+  const dn = nameOf(user);
+  const groups = new GroupsUrl(url, options, 'groups');
+  return groups.withSession(environment, sink, (session) => groups.findGroups(session, { dn }));
 }
 
-export function members(runner: Runner, url: Urls, options: GroupOptions): Search {
-  return runner.stream((sink) => {
-    checkOptions(options, GROUP_KINDS);
-    const urls = options.values ? fillUrls(url, options.values) : readUrls(url);
-    return withGroupSession(runner.environment, 'groups', urls, options, sink, (session) =>
-      streamMembers(session, options),
-    );
-  }, options);
+export function members(environment: Environment, url: Urls, options: GroupOptions, sink: Sink): Promise<void> {
+  checkOptions(options, GROUP_KINDS);
+  const urls = options.values ? fillUrls(url, options.values) : readUrls(url);
+  return withGroupSession(environment, 'groups', urls, options, sink, (session) => streamMembers(session, options));
 }

@@ -2,10 +2,10 @@ import { compileLogin, type LdapUrl, type Login, type LoginOptions } from '@ldap
 import { ANY, checkShape, FLAG, HOOK, type Kind, TEXT, TEXTS } from '../../common/shape.js';
 import type { Sink } from '../../common/sink.js';
 import { withTargets } from '../../dispatch/call.js';
+import type { Environment } from '../../dispatch/environment.js';
 import { readUrls } from '../../dispatch/locate.js';
 import { invalid } from '../../operations/attributes.js';
 import { checkOptions, OPERATION_KINDS } from '../../operations/options.js';
-import type { Runner } from '../../operations/runner.js';
 import type { OperationOptions } from '../../operations/types.js';
 import type { Urls } from '../../policy/types.js';
 import { Session } from '../../session/session.js';
@@ -67,9 +67,9 @@ function checkBases({ hasUserInDn }: Login, bases: readonly string[] | undefined
 export class Logins {
   readonly #compiled = new Map<string, { readonly as: LoginOptions['as']; readonly login: Login }>();
 
-  constructor(private readonly runner: Runner) {}
+  constructor(private readonly environment: Environment) {}
 
-  async authenticate(url: Urls, claim: Claim, options: AuthenticateOptions): Promise<Authentication> {
+  async authenticate(url: Urls, claim: Claim, options: AuthenticateOptions, sink: Sink): Promise<Authentication> {
     checkOptions(options, AUTHENTICATE_KINDS);
     checkShape(claim, CLAIM_KINDS, 'the login');
     const login = this.#read(url, options);
@@ -82,7 +82,7 @@ export class Logins {
     const attributes = attributesToRead(wanted, groups);
     const urls =
       attributes === candidate.urls[0]?.attributes ? candidate.urls : withAttributes(candidate.urls, attributes);
-    return await this.#run(urls, options, (session) =>
+    return await this.#run(urls, options, sink, (session) =>
       groups
         ? groups.withSession(session.environment, session.sink, (own) =>
             authenticate(session, candidate, wanted, { url: groups, session: own }),
@@ -91,7 +91,12 @@ export class Logins {
     );
   }
 
-  async changePassword(url: Urls, claim: ChangeClaim, options: ChangePasswordOptions): Promise<PasswordChange> {
+  async changePassword(
+    url: Urls,
+    claim: ChangeClaim,
+    options: ChangePasswordOptions,
+    sink: Sink,
+  ): Promise<PasswordChange> {
     checkOptions(options, CHANGE_PASSWORD_KINDS);
     checkShape(claim, { user: TEXT, password: TEXT, newPassword: TEXT }, 'the change');
     const login = this.#read(url, options);
@@ -100,7 +105,7 @@ export class Logins {
     if ('ok' in candidate) return { ...candidate, message: describeRejection(candidate.reason, login) };
     const { newPassword = '' } = claim;
     if (!isSendable(newPassword)) return UNSENDABLE;
-    return this.#run(withAttributes(candidate.urls, ['1.1']), options, (session) =>
+    return this.#run(withAttributes(candidate.urls, ['1.1']), options, sink, (session) =>
       changePassword(session, candidate, newPassword),
     );
   }
@@ -108,18 +113,16 @@ export class Logins {
   #run<Outcome>(
     urls: readonly LdapUrl[],
     options: OperationOptions,
+    sink: Sink,
     work: (session: Session) => Promise<Outcome>,
   ): Promise<Outcome> {
-    const { environment } = this.runner;
-    const start = (sink: Sink) =>
-      withTargets(urls, environment, sink, (targets) =>
-        work(Session.open(environment, 'login', targets, options, sink)),
-      );
-    return this.runner.run(start, options);
+    const { environment } = this;
+    return withTargets(urls, environment, sink, (targets) =>
+      work(Session.open(environment, 'login', targets, options, sink)),
+    );
   }
 
   #read(url: Urls, { as, values }: LoginOptions): Login {
-    this.runner.checkOpen();
     if (typeof url !== 'string' || values) return compileChecked(url, { as, values });
     const known = this.#compiled.get(url);
     if (known && known.as === as) return known.login;

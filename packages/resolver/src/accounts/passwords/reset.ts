@@ -1,5 +1,7 @@
+import type { Sink } from '../../common/sink.js';
 import { startCall } from '../../dispatch/call.js';
 import { shownResult } from '../../dispatch/causes.js';
+import type { Environment } from '../../dispatch/environment.js';
 import { serverInfoOf } from '../../dispatch/server-info.js';
 import type { Dispatch, PermittedRequest } from '../../dispatch/types.js';
 import { freshBind } from '../../interceptors/fresh-bind.js';
@@ -7,7 +9,6 @@ import { invalid } from '../../operations/attributes.js';
 import { exchange } from '../../operations/exchange.js';
 import { checkOptions, OPERATION_KINDS } from '../../operations/options.js';
 import { routed } from '../../operations/routed.js';
-import type { Runner } from '../../operations/runner.js';
 import type { OperationOptions } from '../../operations/types.js';
 import type { Urls } from '../../policy/types.js';
 import { newPasswordRequest, refusalOf } from '../../protocol/password-change.js';
@@ -18,10 +19,11 @@ import { refused, UNSENDABLE, withoutPasswords } from './outcome.js';
 
 /** An administrator's reset. It is an update like any other, but of the kind that makes the server hash the password. */
 export async function setPassword(
-  runner: Runner,
+  environment: Environment,
   url: Urls,
   password: string,
   options: OperationOptions,
+  sink: Sink,
 ): Promise<PasswordChange> {
   checkOptions(options, OPERATION_KINDS);
   if (typeof password !== 'string') invalid('The new password must be text');
@@ -44,7 +46,7 @@ export async function setPassword(
   };
   const operation = { name: 'modify', dispatch: routed(freshBind(send)) } as const;
   try {
-    await runner.run((sink) => startCall(runner.environment, operation, url, options, sink), options);
+    await startCall(environment, operation, url, options, sink);
     return { ok: true };
   } catch (error) {
     if (rejection) return rejection;
