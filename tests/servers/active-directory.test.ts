@@ -209,3 +209,39 @@ describe('accounts', () => {
     expect((await cli('--allow-plaintext', plain)).stderr).toContain('use -Z');
   });
 });
+
+test('times, counts, integers and booleans are written, found and read back', async () => {
+  const resolver = createResolver({ policy });
+  const options = { policy, credentials: samba.admin };
+  const url = `${samba.url}/CN=Timed,CN=Users,${samba.base}`;
+  const read = async () => (await resolve(url, options)).entries[0];
+  try {
+    await resolver.add(url, { objectClass: 'user', uidNumber: 7, showInAdvancedViewOnly: true }, options);
+    const entry = await read();
+    expect([entry.guid(), entry.sid()]).toEqual([
+      formatGuid(entry.get('objectGUID')[0]),
+      expect.stringMatching(/^S-1-5-21-/),
+    ]);
+    expect([entry.first('uidNumber'), entry.first('accountExpires')]).toEqual(['7', '9223372036854775807']);
+    expect([entry.date('accountExpires'), entry.date('pwdLastSet')]).toEqual([undefined, undefined]);
+    const created = entry.date('whenCreated');
+    for (const date of [created, administrator.date('pwdLastSet')])
+      expect(Math.abs(date - Date.now())).toBeLessThan(30 * 86_400_000);
+
+    const expires = new Date('2040-01-02T03:04:05.678Z');
+    const count = (BigInt(+expires) + 11644473600000n) * 10000n;
+    await resolver.modify(url, [{ operation: 'replace', attribute: 'accountExpires', values: count }], options);
+    expect((await read()).date('accountExpires')).toEqual(expires);
+    expect(await resolver.compare(url, 'showInAdvancedViewOnly', true, options)).toBe(true);
+    const found = async (since) =>
+      (
+        await resolve(
+          ldapUrl`${samba.url}/${parseDn(entry.dn)}???(&(whenCreated>=${since})(accountExpires=${count}))`,
+          options,
+        )
+      ).entries.length;
+    expect([await found(created), await found(new Date(created - 1234)), await found(expires)]).toEqual([1, 1, 0]);
+  } finally {
+    await resolver.close();
+  }
+});

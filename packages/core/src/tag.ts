@@ -10,7 +10,8 @@ import type { LdapUrl } from './types.js';
 /**
  * A value that can be inserted into a URL template. Which kinds are accepted depends on the field that it goes into.
  */
-export type Hole = string | number | Uint8Array | Dn | Filter | readonly Filter[] | readonly string[] | LdapUrl;
+export type Hole =
+  string | number | bigint | Date | Uint8Array | Dn | Filter | readonly Filter[] | readonly string[] | LdapUrl;
 
 /** One part of a template: its literal pieces, and the values between them. */
 interface Field {

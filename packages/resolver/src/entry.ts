@@ -1,9 +1,41 @@
-import type { AttributeData, EntryData, Value } from '@ldapurl/filter';
-import { toBytes, toText } from '@ldapurl/text';
+import {
+  type AttributeData,
+  type EntryData,
+  formatGuid,
+  formatSid,
+  LdapSyntaxError,
+  parseGuid,
+  parseSid,
+  type Value,
+} from '@ldapurl/filter';
+import { readDate, spellingsOf, toBytes, toText } from '@ldapurl/text';
 
 function keyOf(name: string): string {
   const lower = name.toLowerCase();
   return lower.includes(';') ? lower.replace(/;binary(?=;|$)/, '') : lower;
+}
+
+function valuesOf(attributes: readonly AttributeData[], key: string): readonly Value[] {
+  let values: readonly Value[] = [];
+  for (const attribute of attributes) {
+    if (attribute.name.length < key.length || keyOf(attribute.name) !== key) continue;
+    values = values.length > 0 ? values.concat(attribute.values) : attribute.values;
+  }
+  return values;
+}
+
+function valuesOfAlias(attributes: readonly AttributeData[], key: string): readonly Value[] {
+  const type = key.includes(';') ? key.slice(0, key.indexOf(';')) : key;
+  for (const alias of spellingsOf(type) ?? []) {
+    const values = alias === type ? [] : valuesOf(attributes, alias + key.slice(type.length));
+    if (values.length > 0) return values;
+  }
+  return [];
+}
+
+/** The message leaves the value out, because it may be a secret. */
+function malformed(code: 'invalid-argument' | 'invalid-guid' | 'invalid-sid', name: string, kind: string): never {
+  throw new LdapSyntaxError(code, `The value of ${name} is not ${kind}`);
 }
 
 /** An entry as JSON, with bytes in base64. */
@@ -18,7 +50,7 @@ export interface EntryJson {
  *
  * @example
  * entry.text('CN'); // ['Babs Jensen']
- * entry.bytes('objectGUID')[0]; // Uint8Array(16)
+ * entry.date('whenCreated'); // a Date
  */
 export class Entry implements EntryData {
   constructor(
@@ -28,15 +60,14 @@ export class Entry implements EntryData {
     readonly server: string | undefined,
   ) {}
 
-  /** Returns the values of an attribute, or an empty list. Letter case and `;binary` in the name do not matter. */
+  /**
+   * Returns the values of an attribute, or an empty list. Letter case and `;binary` in the name do not matter. If the
+   * entry has nothing by that name, its standard aliases are tried, such as `cn` for `commonName`.
+   */
   get(name: string): readonly Value[] {
     const key = keyOf(name);
-    let values: readonly Value[] = [];
-    for (const attribute of this.attributes) {
-      if (attribute.name.length < key.length || keyOf(attribute.name) !== key) continue;
-      values = values.length > 0 ? values.concat(attribute.values) : attribute.values;
-    }
-    return values;
+    const values = valuesOf(this.attributes, key);
+    return values.length > 0 ? values : valuesOfAlias(this.attributes, key);
   }
 
   /** Returns the values of an attribute as text. Values that are not UTF-8 are left out. */
@@ -47,6 +78,61 @@ export class Entry implements EntryData {
   /** Returns every value of an attribute as bytes. */
   bytes(name: string): Uint8Array[] {
     return this.get(name).map(toBytes);
+  }
+
+  /**
+   * Returns the first value of an attribute, or undefined if it has none.
+   *
+   * @throws `LdapSyntaxError` if the value is binary.
+   */
+  first(name: string): string | undefined {
+    const [value] = this.get(name);
+    if (value === undefined || typeof value === 'string') return value;
+    return malformed('invalid-argument', name, 'text; read it with bytes, guid or sid');
+  }
+
+  /**
+   * Returns the first value as a date, from a GeneralizedTime or Active Directory's count of 100 ns from 1601. It is
+   * undefined if there is no value, or the count is 0 or the largest, which mean "never".
+   *
+   * @throws `LdapSyntaxError` if the value is not a time.
+   */
+  date(name: string): Date | undefined {
+    const text = this.first(name);
+    if (text === undefined) return undefined;
+    const date =
+      readDate(name, text) ?? malformed('invalid-argument', name, 'a GeneralizedTime or a count of 100 ns from 1601');
+    return date === 'never' ? undefined : date;
+  }
+
+  /**
+   * Returns the first value as a GUID, from 16 bytes in Active Directory's order or from text, as in `entryUUID`.
+   *
+   * @throws `LdapSyntaxError` if there is a value, and it is not a GUID.
+   */
+  guid(name = 'objectGUID'): string | undefined {
+    const [value] = this.get(name);
+    if (value === undefined) return undefined;
+    try {
+      return formatGuid(typeof value === 'string' && value.length > 16 ? parseGuid(value) : toBytes(value));
+    } catch {
+      return malformed('invalid-guid', name, 'a GUID');
+    }
+  }
+
+  /**
+   * Returns the first value as a SID, such as `S-1-5-32-544`, from its bytes or from text, as in `sambaSID`.
+   *
+   * @throws `LdapSyntaxError` if there is a value, and it is not a SID.
+   */
+  sid(name = 'objectSid'): string | undefined {
+    const [value] = this.get(name);
+    if (value === undefined) return undefined;
+    try {
+      return formatSid(typeof value === 'string' && /^S-/i.test(value) ? parseSid(value) : toBytes(value));
+    } catch {
+      return malformed('invalid-sid', name, 'a SID');
+    }
   }
 
   /** Returns the entry as `JSON.stringify` writes it, with binary values in base64. */

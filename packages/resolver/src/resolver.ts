@@ -1,4 +1,3 @@
-import type { Value } from '@ldapurl/filter';
 import { groupsOf, members } from './accounts/groups/calls.js';
 import type { GroupOptions } from './accounts/groups/types.js';
 import { Logins } from './accounts/login/login.js';
@@ -22,6 +21,7 @@ import type { Answer, Operation } from './dispatch/types.js';
 import type { Entry } from './entry.js';
 import { withResults } from './error.js';
 import { add } from './operations/add.js';
+import type { InputValue } from './operations/attributes.js';
 import { compare } from './operations/compare.js';
 import { remove } from './operations/delete.js';
 import { type Modification, modify } from './operations/modify.js';
@@ -77,9 +77,13 @@ export interface Resolver extends AsyncDisposable {
    */
   ping(url: Urls, options?: OperationOptions): Promise<{ readonly server: string; readonly durationMs: number }>;
   /** Asks the server whether the attribute of the entry at the URL has this value. */
-  compare(url: Urls, attribute: string, value: Value, options?: OperationOptions): Promise<boolean>;
+  compare(url: Urls, attribute: string, value: InputValue, options?: OperationOptions): Promise<boolean>;
   /** Creates the entry at the URL, with these attributes. */
-  add(url: Urls, attributes: Readonly<Record<string, Value | readonly Value[]>>, options?: OperationOptions): Updating;
+  add(
+    url: Urls,
+    attributes: Readonly<Record<string, InputValue | readonly InputValue[]>>,
+    options?: OperationOptions,
+  ): Updating;
   /** Changes the attributes of the entry at the URL. The server makes all of the changes, or none. */
   modify(url: Urls, changes: readonly Modification[], options?: OperationOptions): Updating;
   /** Deletes the entry at the URL. */

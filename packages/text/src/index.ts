@@ -19,3 +19,4 @@ export * from './schema/extension-names.js';
 export * from './schema/fold.js';
 export * from './schema/names.js';
 export * from './schema/range.js';
+export * from './schema/time.js';

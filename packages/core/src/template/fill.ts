@@ -33,6 +33,8 @@ const HOLDS_DN =
 /** If the text ends inside a DN's value, returns the attribute type of that value. */
 const lastType = (lead: string) => /(?:^|[,+])\s*([a-z][\w-]*|[\d.]+)\s*=(?:[^,+\\]|\\.)*$/is.exec(lead)?.[1];
 
+const hasPlaceholderMark = (value: Hole) => typeof value !== 'bigint' && /[{}$]/.test(JSON.stringify(value));
+
 const unescapeFilter = (text: string) =>
   text.replace(/\\([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
 
@@ -95,7 +97,7 @@ export class Template {
     });
     const url = ldapUrl({ raw: this.#literals }, ...holes);
     const { dn = '', filter = '' } = url;
-    if (!/[{$]/.test(dn + filter) || !holes.some((value) => /[{}$]/.test(JSON.stringify(value)))) return url;
+    if (!/[{$]/.test(dn + filter) || !holes.some(hasPlaceholderMark)) return url;
     return { ...url, ...(dn && { dn: defuse(dn) }), ...(filter && { filter: defuse(filter) }) };
   }
 

@@ -1,9 +1,8 @@
 import { formatDn, LdapSyntaxError, normalizeDn } from '@ldapurl/dn';
-import { fold, foldCharacters, isOid, toBytes, toHex, toText } from '@ldapurl/text';
+import { fold, foldCharacters, isOid, readTime, toBytes, toHex, toText } from '@ldapurl/text';
 import { parseGuid } from '../guid.js';
 import { parseSid } from '../sid.js';
 import type { Value } from '../types.js';
-import { readTime } from './time.js';
 import type { MatchingRuleName } from './types.js';
 
 export type Key = string | bigint;

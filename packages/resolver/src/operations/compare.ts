@@ -1,13 +1,12 @@
-import type { Value } from '@ldapurl/filter';
 import type { Operation } from '../dispatch/types.js';
 import { Done } from '../protocol/reader.js';
 import { OctetCompareRequest } from '../protocol/requests.js';
-import { checkSize, invalid, toAttribute } from './attributes.js';
+import { checkSize, type InputValue, invalid, toAttribute } from './attributes.js';
 import { exchange } from './exchange.js';
 import { routed } from './routed.js';
 
 /** RFC 4511 §4.10 */
-export function compare(attribute: string, value: Value): Operation {
+export function compare(attribute: string, value: InputValue): Operation {
   const asserted = toAttribute(attribute, [value]);
   checkSize([asserted]);
   const [octets = invalid('compare needs a value')] = asserted.values;

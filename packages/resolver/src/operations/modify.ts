@@ -1,10 +1,9 @@
-import type { Value } from '@ldapurl/filter';
 import { Change, ModifyRequest } from 'ldapts';
 import { ANY, checkShape } from '../common/shape.js';
 import type { Operation } from '../dispatch/types.js';
 import { freshBind } from '../interceptors/fresh-bind.js';
 import { Done } from '../protocol/reader.js';
-import { checkSize, invalid, requireValues, toAttribute } from './attributes.js';
+import { checkSize, type InputValue, invalid, requireValues, toAttribute } from './attributes.js';
 import { exchange } from './exchange.js';
 import { routed } from './routed.js';
 
@@ -13,7 +12,7 @@ export interface Modification {
   readonly operation: 'add' | 'delete' | 'replace';
   readonly attribute: string;
   /** The values to add, delete or replace. With no values, `delete` and `replace` remove the whole attribute. */
-  readonly values?: Value | readonly Value[];
+  readonly values?: InputValue | readonly InputValue[];
 }
 
 /** Those of RFC 4519, RFC 3112, Active Directory and Samba, by name or OID, with any options. */

@@ -49,3 +49,17 @@ export function canonicalType(type: string): string {
   const lower = type.toLowerCase();
   return shortNames.get(lower) ?? lower;
 }
+
+let spellings: Map<string, string[]> | undefined;
+
+/** Every name and OID, in lower case, that a server may send for this lower-case type. Undefined if none is known. */
+export function spellingsOf(type: string): readonly string[] | undefined {
+  spellings ??= new Map(
+    SPELLINGS.flatMap((row) => {
+      // In Active Directory, `street` and `streetAddress` are two attributes.
+      const words = row.split(' ').filter((word) => word !== 'streetaddress');
+      return words.map((word) => [word, words] as const);
+    }),
+  );
+  return spellings.get(type);
+}
