@@ -212,9 +212,9 @@ describe('accounts', () => {
 
 test('times, counts, integers and booleans are written, found and read back', async () => {
   const resolver = createResolver({ policy });
-  const options = { policy, credentials: samba.admin };
+  const options = { credentials: samba.admin };
   const url = `${samba.url}/CN=Timed,CN=Users,${samba.base}`;
-  const read = async () => (await resolve(url, options)).entries[0];
+  const read = async () => (await resolve(url, { policy, ...options })).entries[0];
   try {
     await resolver.add(url, { objectClass: 'user', uidNumber: 7, showInAdvancedViewOnly: true }, options);
     const entry = await read();
@@ -237,7 +237,7 @@ test('times, counts, integers and booleans are written, found and read back', as
       (
         await resolve(
           ldapUrl`${samba.url}/${parseDn(entry.dn)}???(&(whenCreated>=${since})(accountExpires=${count}))`,
-          options,
+          { policy, ...options },
         )
       ).entries.length;
     expect([await found(created), await found(new Date(created - 1234)), await found(expires)]).toEqual([1, 1, 0]);
