@@ -3,7 +3,7 @@ import { messageOf } from '@ldapurl/text';
 import { Exit, Stop } from '../exit.js';
 import { say } from '../terminal/say.js';
 import type { ConnectionFlags } from './flags.js';
-import { hintForAnswer, hintForCertificate } from './hints.js';
+import { hintForAnswer, hintForCertificate, withoutPolicyAdvice } from './hints.js';
 import type { PasswordHints } from './password-hint.js';
 
 const EXITS: Readonly<Record<string, Exit | undefined>> = {
@@ -59,11 +59,11 @@ export function hintsFor(error: Partial<ResolveError>, { flags, passwords, hints
 /** Says what went wrong and what to do about it, and gives the exit code. */
 export function reportFailure(error: unknown, printed: boolean, context: FailureContext): Exit {
   const message = messageOf(error);
-  say('error', message);
-  if (error instanceof Stop) return error.exit;
   const outer = error as ResolveError;
   const incomplete = outer.code === 'incomplete';
   const inner = (incomplete ? outer.cause : outer) as Partial<ResolveError>;
+  say('error', withoutPolicyAdvice(message, inner));
+  if (error instanceof Stop) return error.exit;
   const { code = '', serverMessage = '' } = inner;
   if (!message.replace(/\s+/g, ' ').includes(serverMessage.replace(/\s+/g, ' '))) {
     if (context.flags.verbose) for (const line of serverMessage.split(/\r?\n/)) say('trace', line);

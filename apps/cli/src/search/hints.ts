@@ -3,6 +3,12 @@ import type { ConnectionFlags as Given } from './flags.js';
 
 // Hints for certificate errors and server refusals. None of them suggests a flag that the user has already given.
 
+/** Removes the library's advice, which follows the fingerprint and names keys of the policy. The hint names the flags. */
+export function withoutPolicyAdvice(text: string, { certificate, message = '' }: Partial<ResolveError>): string {
+  const advice = certificate && message.split(certificate.fingerprint).slice(1).at(-1);
+  return advice ? text.replaceAll(advice, '') : text;
+}
+
 export function hintForCertificate(
   { rule, certificate, server }: Partial<ResolveError>,
   given: Given,

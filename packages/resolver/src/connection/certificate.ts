@@ -15,6 +15,13 @@ const CHAIN_FAULTS: Readonly<Record<string, string>> = {
   CERT_NOT_YET_VALID: "its certificate is not valid yet; check this machine's clock",
 };
 
+/** It ends the message, so that the command can name its flags instead. */
+const ADVICE =
+  '. The check cannot be turned off. In the policy, ca trusts a private authority, and an entry of trust accepts another name (tlsName) or this one certificate (pin)';
+
+/** For the doctor, whose findings the command follows with hints of its own. */
+export const withoutAdvice = ({ message }: ResolveError): string => message.replace(ADVICE, '');
+
 const commonNames = ({ subject }: tls.PeerCertificate): string[] => [subject?.CN ?? []].flat();
 
 export function summarize(certificate: tls.PeerCertificate): CertificateSummary {
@@ -96,7 +103,7 @@ function findFault(socket: tls.TLSSocket, certificate: tls.PeerCertificate, { na
     const fault =
       CHAIN_FAULTS[code] ??
       `no ${hasOwnCa ? 'authority that was given' : 'trusted authority'} vouches for its certificate`;
-    return { why: hasOwnCa ? fault : `${fault}; to trust a private authority, set ca`, rule: 'ca', cause };
+    return { why: fault, rule: 'ca', cause };
   }
   for (const name of names) {
     const cause = checkName(name, certificate);
@@ -114,6 +121,8 @@ export function checkCertificate(socket: tls.TLSSocket, route: Route, rules: Rul
   const certificate = summarize(peer);
   const fault = findFault(socket, peer, route, rules);
   if (!fault) return certificate;
-  const message = `TLS with ${server} failed: ${fault.why}. ${describeCertificate(certificate)}`;
+  // No setting is the cure for a certificate that differs from its pin, or that the runtime cannot verify.
+  const advice = fault.rule && !route.pins ? ADVICE : '';
+  const message = `TLS with ${server} failed: ${fault.why}. ${describeCertificate(certificate)}${advice}`;
   throw new ResolveError('tls-failed', message, { server, rule: fault.rule, certificate, cause: fault.cause });
 }

@@ -1,4 +1,3 @@
-import type { Socket } from 'node:net';
 import { messageOf, withoutSecrets } from '@ldapurl/text';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Clock } from '../common/clock.js';
@@ -14,6 +13,7 @@ import { type Buffering, PendingRequest, type ReaderListener } from './pending-r
 import { RequestTable, type TimeoutListener } from './request-table.js';
 import { SaslFrames } from './sasl-frames.js';
 import { isCertificateAlert } from './tls.js';
+import type { Transport } from './transport.js';
 
 const UNLIMITED: Buffering = { highWater: Number.POSITIVE_INFINITY, overflow: 'pause' };
 /** A server need not obey an abandon, and confirms none. Past these bounds, a new connection is the cheaper way. */
@@ -63,7 +63,7 @@ export class Connection implements ReaderListener, TimeoutListener {
   readonly #entries: EntryDecoder;
   readonly #pending: RequestTable;
   readonly #abandoned = new Set<number>();
-  #socket!: Socket;
+  #socket!: Transport;
   /** The requests that the current chunk had a response for. */
   #touched: PendingRequest[] = [];
   #last: PendingRequest | undefined;
@@ -77,7 +77,7 @@ export class Connection implements ReaderListener, TimeoutListener {
   #isRetired = false;
 
   constructor(
-    socket: Socket,
+    socket: Transport,
     readonly server: string,
     private readonly rules: Pick<Rules, 'maxMessageSize' | 'idleTimeoutMs' | 'silenceMs'>,
     readonly clock: Clock,
@@ -90,7 +90,7 @@ export class Connection implements ReaderListener, TimeoutListener {
     this.attach(socket);
   }
 
-  get socket(): Socket {
+  get socket(): Transport {
     return this.#socket;
   }
 
@@ -117,12 +117,12 @@ export class Connection implements ReaderListener, TimeoutListener {
     return this.#last?.responsesBefore === this.responses;
   }
 
-  attach(socket: Socket): void {
+  attach(socket: Transport): void {
     this.#socket = socket.unref().on('data', this.#onData).on('error', this.#onEnd).on('close', this.#onEnd);
   }
 
   /** Hands the socket over for a TLS handshake. */
-  detach(): Socket {
+  detach(): Transport {
     return this.#socket.off('data', this.#onData).off('close', this.#onEnd);
   }
 

@@ -6,6 +6,7 @@ import { ResolveError } from '../error.js';
 import type { Rules } from '../policy/compile.js';
 import type { Route } from '../policy/gate.js';
 import type { Server } from '../policy/server.js';
+import type { Transport } from './transport.js';
 
 const REASONS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'nothing is listening there',
@@ -21,14 +22,14 @@ const REASONS: Readonly<Record<string, string>> = {
 let readBuffer: Buffer | undefined;
 const READ_SIZE = 64 * 1024;
 
-function timeoutError({ name }: Server, what: string, { connectTimeoutMs }: Rules): ResolveError {
+export function timeoutError({ name }: Server, what: string, { connectTimeoutMs }: Rules): ResolveError {
   const message = `${name}: no ${what} within ${connectTimeoutMs / 1000} s`;
   return new ResolveError('connect-timeout', message, { server: name, rule: 'connectTimeoutMs' });
 }
 
 /** Waits for a socket to be ready, and destroys it if it will not be. */
 export async function ready(
-  socket: Socket,
+  socket: Transport,
   event: string,
   server: Server,
   rules: Rules,
@@ -76,7 +77,7 @@ export async function dial(
   { server, address, startTls }: Route,
   rules: Rules,
   cancellation: Cancellation,
-): Promise<Socket> {
+): Promise<Transport> {
   const { scheme, host, port } = server;
   const tcp = {
     host: address ?? host,

@@ -1,4 +1,3 @@
-import type { Socket } from 'node:net';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Clock } from '../common/clock.js';
 import type { Trace } from '../common/notes.js';
@@ -14,6 +13,7 @@ import { Connection } from './connection.js';
 import type { dial } from './dial.js';
 import { SaslBind } from './sasl-bind.js';
 import { certificateRefused, type Secured, secure } from './tls.js';
+import type { Transport } from './transport.js';
 
 export interface Setup {
   readonly rules: Rules;
@@ -30,7 +30,7 @@ const LAYERS: Partial<Record<Protection, string>> = {
   [Protection.Sealed]: ', sealed',
 };
 
-async function handshake(socket: Socket, route: Route, { rules, trace, cancellation }: Setup): Promise<Secured> {
+async function handshake(socket: Transport, route: Route, { rules, trace, cancellation }: Setup): Promise<Secured> {
   const secured = await secure(socket, route, rules, cancellation);
   const proof = route.pins ? 'is the pinned one' : `is valid for ${route.names.join(' and ')}`;
   trace?.({

@@ -1,5 +1,5 @@
 import { createPrivateKey } from 'node:crypto';
-import { isIP, type Socket } from 'node:net';
+import { isIP } from 'node:net';
 import tls from 'node:tls';
 import { messageOf } from '@ldapurl/text';
 import type { Cancellation } from '../common/cancellation.js';
@@ -11,10 +11,24 @@ import type { Route } from '../policy/gate.js';
 import { authoritiesOf } from './authorities.js';
 import { checkCertificate } from './certificate.js';
 import { ready } from './dial.js';
+import type { Transport } from './transport.js';
 
 /** Whether the server has said that it minds our certificate, or the lack of one. In TLS 1.3 that follows the handshake. */
 export function isCertificateAlert(cause: NodeJS.ErrnoException | undefined): boolean {
   return /^ERR_SSL_.*ALERT_.*(?:CERTIFICATE|UNKNOWN_CA)/.test(cause?.code ?? '');
+}
+
+/** Whether OpenSSL has refused a server that does not announce secure renegotiation (RFC 5746). */
+export function isLegacyServer(cause: unknown): boolean {
+  return /unsafe legacy renegotiation/i.test(messageOf(cause).replaceAll('_', ' '));
+}
+
+function legacyServerError(server: string, cause: unknown): ResolveError {
+  const why =
+    'the server does not support secure renegotiation (RFC 5746), so an attacker on the network could put requests of their own before yours';
+  const cure =
+    'No setting allows this. Update the TLS software of the server, or of the load balancer in front of it, or turn on secure renegotiation there';
+  return new ResolveError('tls-failed', `TLS with ${server} failed: ${why}. ${cure}`, { server, cause });
 }
 
 /** OpenLDAP with GnuTLS sends no alert: it just hangs up. */
@@ -50,7 +64,12 @@ export interface Secured {
 }
 
 /** Puts TLS over a socket. Nothing can be sent on it unless the server's certificate has passed. */
-export async function secure(socket: Socket, route: Route, rules: Rules, cancellation: Cancellation): Promise<Secured> {
+export async function secure(
+  socket: Transport,
+  route: Route,
+  rules: Rules,
+  cancellation: Cancellation,
+): Promise<Secured> {
   const { server, names, clientCertificate } = route;
   const name = names[0] ?? server.host;
   const heardBefore = socket.bytesRead;
@@ -69,6 +88,7 @@ export async function secure(socket: Socket, route: Route, rules: Rules, cancell
   } catch (error) {
     socket.destroy();
     if (error instanceof ResolveError) throw error;
+    if (isLegacyServer(error)) throw legacyServerError(server.name, error);
     const { code = '', reason = messageOf(error) } = error as { code?: string; reason?: string };
     if (clientCertificate && code === 'ECONNRESET' && socket.bytesRead > heardBefore)
       throw certificateRefused(server.name);

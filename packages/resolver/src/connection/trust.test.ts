@@ -51,6 +51,7 @@ test('an error shows the certificate', async () => {
   });
   expect(error.message).toMatch(/not for 127.0.0.1.*other.test.*CN=authority.*\d{4}-\d\d-\d\d/);
   expect(error.message).toContain(fingerprint);
+  expect(error.message).toMatch(/cannot be turned off.* ca .*tlsName.*pin/);
 });
 
 test('a pin accepts that certificate on that server, and no other, and makes TLS required', async () => {

@@ -1,8 +1,9 @@
 import type { LdapUrl } from '@ldapurl/core';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Sink } from '../common/sink.js';
-import { describeCertificate } from '../connection/certificate.js';
+import { describeCertificate, withoutAdvice } from '../connection/certificate.js';
 import type { Connection } from '../connection/connection.js';
+import { isLegacyServer } from '../connection/tls.js';
 import type { Environment } from '../dispatch/environment.js';
 import { targetOf } from '../dispatch/locate.js';
 import { type Outcome, probe } from '../dispatch/probe.js';
@@ -85,7 +86,7 @@ export class Connector {
     const open = isOpen(target);
     if (error.code === 'plaintext-refused') return this.#withStartTls(target, failed, undefined);
     if (error.certificate) return { connection: open, tls: explainCertificate(error) };
-    if (error.rule === 'cert' || hasCode(error, 'starttls-declined', 'tls-required'))
+    if (error.rule === 'cert' || isLegacyServer(error.cause) || hasCode(error, 'starttls-declined', 'tls-required'))
       return { connection: open, tls: failed };
 
     const noHandshake =
@@ -131,7 +132,7 @@ export class Connector {
     if (reached instanceof ResolveError) {
       const overTls = await this.#tryTlsPort(target, reached);
       if (overTls) return overTls;
-      const message = sentences(fault?.message, `StartTLS would not work: ${reached.message}`);
+      const message = sentences(fault?.message, `StartTLS would not work: ${withoutAdvice(reached)}`);
       return { connection, tls: { status: fault ? 'error' : 'warning', message, error: reached } };
     }
     return {

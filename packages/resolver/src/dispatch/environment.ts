@@ -2,6 +2,7 @@ import { type Extension, withBuiltIns } from '@ldapurl/extensions';
 import { type Clock, systemClock } from '../common/clock.js';
 import { dial, lookUp } from '../connection/dial.js';
 import { bind, type Dial, establish } from '../connection/establish.js';
+import { dialWith } from '../connection/tunnel.js';
 import { compilePolicy, type Rules } from '../policy/compile.js';
 import type { Server } from '../policy/server.js';
 import type { ResolverOptions } from '../policy/types.js';
@@ -30,9 +31,15 @@ export interface Network {
   lookUp(server: Server, rules: Rules): Promise<readonly string[]>;
 }
 
+function networkOf({ createConnection }: ResolverOptions): Network {
+  if (!createConnection) return { dial, lookUp };
+  // The name stands in for its addresses, which only the other end of the tunnel knows.
+  return { dial: dialWith(createConnection), lookUp: async ({ host }) => [host] };
+}
+
 export function createEnvironment(
   settings: ResolverOptions,
-  network: Network = { dial, lookUp },
+  network = networkOf(settings),
   clock = systemClock,
 ): Environment {
   const rules = compilePolicy(settings.policy, settings.mechanisms);

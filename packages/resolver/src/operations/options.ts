@@ -11,6 +11,7 @@ export const RESOLVER_KINDS: Record<keyof ResolverOptions, Kind> = {
   discover: FLAG,
   dnsServers: TEXTS,
   rememberRejections: FLAG,
+  createConnection: HOOK,
   onTrace: HOOK,
 };
 

@@ -66,7 +66,20 @@ function reachedBy(address: string): string[] {
   return address === '::' ? [address, '::1'] : [address];
 }
 
-/** Gives the refusal for an address that a server's name led to, if it is not to be dialled. */
+/**
+ * Its rule is not `denyHosts`. That would say that the caller has ruled the server out, and a login would then ignore a
+ * reference to it.
+ */
+function uncheckable({ name }: Server, { text }: HostPattern, key: string): ResolveError {
+  const why = `with createConnection its address is unknown, so "${text}" in ${key} cannot be checked`;
+  const message = `The policy refuses ${name}: ${why}; use rules for names, or put the address in the URL`;
+  return new ResolveError('host-not-allowed', message, { server: name, rule: 'createConnection' });
+}
+
+/**
+ * Gives the refusal for an address that a server's name led to, if it is not to be dialled. With `createConnection` it
+ * gets the name itself. A spelling such as `127.1` counts as a name, because a proxy may read it either way.
+ */
 export type AddressCheck = (address: string) => ResolveError | undefined;
 
 /** Returns the check for a server. That throws if the name settles it, and otherwise gives the check for its addresses. */
@@ -95,6 +108,12 @@ export function compileHostRules(
 
     if (server.scheme === 'ldapi') return anyAddress;
     const checkAddress: AddressCheck = (address) => {
+      if (!isIP(address)) {
+        const denying = deny.find(({ range }) => range);
+        if (denying) return uncheckable(server, denying, 'denyHosts');
+        const allowing = nameAllowed ? undefined : allow.find(({ range }) => range);
+        if (allowing) return uncheckable(server, allowing, 'allowHosts');
+      }
       const at = address === server.host ? '' : ` at ${address}`;
       const by = deny.find((pattern) => reachedBy(address).some((each) => holds(pattern, each)));
       return by || !(nameAllowed || allow.some((pattern) => holds(pattern, address))) ? refusal(at, by) : undefined;

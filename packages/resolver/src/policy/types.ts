@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import type { LdapUrl } from '@ldapurl/core';
 import type { Extension, LdapRequest } from '@ldapurl/extensions';
 import type { TraceEvent } from '../common/notes.js';
@@ -136,6 +137,11 @@ export interface ResolverOptions {
    * login does so after a wait.
    */
   readonly rememberRejections?: boolean;
+  /**
+   * Opens each `ldap://` and `ldaps://` connection, for example through a proxy. The host is then not looked up in DNS.
+   * The resolver still does TLS and binds. `signal` aborts if it stops waiting for the stream.
+   */
+  readonly createConnection?: (to: { host: string; port: number; signal: AbortSignal }) => Duplex | Promise<Duplex>;
   /** Called for each connection, handshake, bind, request and referral. No event holds a secret. */
   readonly onTrace?: (event: TraceEvent) => void;
 }
