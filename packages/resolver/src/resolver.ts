@@ -114,8 +114,8 @@ export function createResolver(settings: ResolverOptions = {}): Resolver {
 export function resolverIn(environment: Environment): Resolver {
   const runner = new Runner(environment);
   const logins = new Logins(environment);
-  // It may be a listener of an event, and then gets arguments that are no options.
-  const close = (options?: { readonly drainMs?: number }) => runner.close(options?.drainMs);
+  // Bound, and no arrow function: Vitest refuses a hook such as `afterAll(resolver.close)` if its source shows a parameter.
+  const close = runner.close.bind(runner);
 
   function start(name: Operation['name'], url: Urls, operation: () => Operation, options: OperationOptions = {}) {
     const source = (sink: Sink) => {

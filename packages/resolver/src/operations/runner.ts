@@ -48,7 +48,9 @@ export class Runner implements Registry {
     if (this.#closed && this.#running.size === 0) this.#draining.cancel(this.#closed);
   }
 
-  async close(drainMs?: number): Promise<void> {
+  /** It may be a listener of an event, and then gets arguments that are no options. */
+  async close(options?: { readonly drainMs?: number }): Promise<void> {
+    const drainMs = options?.drainMs;
     checkShape({ drainMs }, { drainMs: COUNT }, 'the options');
     const { pool, clock } = this.environment;
     this.#closed ??= new ResolveError('closed', 'The resolver is closed');
