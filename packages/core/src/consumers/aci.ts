@@ -2,11 +2,9 @@ import { tryDecode } from '../percent.js';
 import type { Written } from '../read/layout.js';
 import { decoded } from './libldap.js';
 import { filterWithoutScope, neverMatches, refusal, warning, withoutSuggestion } from './rules.js';
+import { ACI_KEYWORD } from './settings.js';
 import type { ConsumerRules, Facts } from './types.js';
 
-/** Matches the ACI keyword just before a URL, such as `userdn="`. The URL may also be a later item of a `||` list. */
-const KEYWORD =
-  /(?<![\w.-])(userdn|groupdn|roledn|target(?:_to|_from)?|(?:user|userdn|groupdn)attr)\s*!?=\s*(?:\\?"\s*(?:[^"]*\|\|\s*)?)?$/i;
 const SUBJECTS: ReadonlyMap<string, string> = new Map([
   ['self', 'the user whose own entry is asked for'],
   ['anyone', 'anyone, with or without a bind'],
@@ -14,18 +12,9 @@ const SUBJECTS: ReadonlyMap<string, string> = new Map([
   ['parent', 'the user whose entry is the parent of the one that is asked for'],
 ]);
 
-/**
- * Whether the URL is in an ACI. Other programs also have settings named `target` or `userDn`, but their URLs have a
- * host and no ACI syntax around them.
- */
-function isAci(lead: string, rest: string): boolean {
-  if (!KEYWORD.test(lead)) return /^\s*aci:\s*"?$/i.test(lead);
-  return /^ldaps?:\/\/\//.test(rest) || /^\s*aci:|\(\s*target|\bversion 3\.0|\b(?:allow|deny)\s*\(/i.test(lead);
-}
-
 /** The ACI keyword that the URL belongs to. A URL on its own is read as a `userdn`. */
 function keywordOf({ setting }: Facts): string {
-  const word = KEYWORD.exec(setting?.before.slice(-1024) ?? '')?.[1]?.toLowerCase() ?? 'userdn';
+  const word = ACI_KEYWORD.exec(setting?.before.slice(-1024) ?? '')?.[1]?.toLowerCase() ?? 'userdn';
   return word.endsWith('attr') ? 'userattr' : word.replace(/_.*/, '');
 }
 
@@ -67,7 +56,6 @@ export function aci(): ConsumerRules {
   return {
     title: '389 DS',
     label: 'An access rule of 389 DS',
-    setting: { directive: isAci, unquoted: 'value', takesList: true },
     keepsText: true,
     ownPlaceholders: /^(?:\(\$(?:dn|attr\..*)\)|\[\$dn\])$/i,
     ownForms: [

@@ -31,7 +31,6 @@ export function apache(): ConsumerRules {
   const title = 'Apache';
   return {
     title,
-    setting: { directive: /\bAuthLDAPURL\s+["'“‘]?$/i, unquoted: 'space', takesOnlyUrl: true, hasModeWord: true },
     noHost: 'localhost',
     hostSeparator: /(?:[ ,]|%20)+/,
     ignoresExtensions: true,

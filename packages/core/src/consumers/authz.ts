@@ -1,10 +1,8 @@
 import type { Written } from '../read/layout.js';
 import * as libldap from './libldap.js';
 import { attributeCount, filterWithoutScope, neverMatches, refusal, warning, withoutSuggestion } from './rules.js';
+import { AUTHZ_ATTRIBUTE, AUTHZ_REGEXP } from './settings.js';
 import type { ConsumerRules, Facts } from './types.js';
-
-const REGEXP = /^\s*(?:(?:authz|sasl)-regexp\s|olcAuthzRegexp:)/i;
-const ATTRIBUTE = /^\s*authz(?:To|From):/i;
 
 const isAfter = (directive: RegExp, { setting }: Facts) => directive.test(setting?.before ?? '');
 const pathOf = ({ written: { dn, filter } }: Facts) => `${dn ?? ''}?${filter ?? ''}`;
@@ -28,7 +26,6 @@ export function authz(): ConsumerRules {
   return {
     title,
     label: "slapd's authz-regexp and authzTo",
-    setting: { directive: (lead) => REGEXP.test(lead) || ATTRIBUTE.test(lead), unquoted: 'all' },
     keepsText: true,
     ownPlaceholders: /^\$\d$/,
     ownForms: ['unencoded-character', 'invalid-percent-escape'],
@@ -63,17 +60,17 @@ export function authz(): ConsumerRules {
       neverMatches(
         'dn',
         `${noDecoding}; write the character itself, or double the "%"`,
-        (facts) => isAfter(REGEXP, facts) && hasEscape(facts),
+        (facts) => isAfter(AUTHZ_REGEXP, facts) && hasEscape(facts),
       ),
       warning(
         'dn',
         `Percent-escapes work in authzTo and authzFrom, but ${noDecoding}; there, write the character itself, or double the "%"`,
-        (facts) => !isAfter(REGEXP, facts) && !isAfter(ATTRIBUTE, facts) && hasEscape(facts),
+        (facts) => !isAfter(AUTHZ_REGEXP, facts) && !isAfter(AUTHZ_ATTRIBUTE, facts) && hasEscape(facts),
       ),
       refusal(
         'dn',
         'slapd cannot read a bare "%" in authzTo or authzFrom; write it as "%25"',
-        (facts) => isAfter(ATTRIBUTE, facts) && /%(?![\da-f]{2})/i.test(pathOf(facts)),
+        (facts) => isAfter(AUTHZ_ATTRIBUTE, facts) && /%(?![\da-f]{2})/i.test(pathOf(facts)),
       ),
     ],
   };

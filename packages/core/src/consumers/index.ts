@@ -21,14 +21,6 @@ export function rulesOf(consumer: Consumer): ConsumerRules {
   return built[consumer];
 }
 
-/** Finds the program whose directive is in `lead`, the text before a URL. `rest` is the line from the URL on. */
-export function programOfSetting(lead: string, rest: string): Consumer | undefined {
-  return names().find((name) => {
-    const directive = rulesOf(name).setting?.directive;
-    return typeof directive === 'function' ? directive(lead, rest) : directive?.test(lead);
-  });
-}
-
 /**
  * Lists the programs that the option `as` accepts, with the standard first. `isLogin` is true for a program that uses
  * its URL to log users in.

@@ -11,7 +11,6 @@ export function memberUrl(): ConsumerRules {
   const noHost = 'the server that holds the group';
   return {
     title: 'A dynamic group',
-    setting: { directive: /^\s*memberURL:\s*$/i, unquoted: 'all' },
     noHost,
     findsNothing: 'gets no members',
     describe: ({ url: { attributes } }, matching) =>

@@ -29,10 +29,6 @@ export function nginx(): ConsumerRules {
   const title = 'nginx-auth-ldap';
   return {
     title,
-    setting: {
-      directive: (lead, rest) => /(?:^|[{;])\s*url\s+["']?$/.test(lead) && /;(?:\s|\}|$)/.test(rest),
-      unquoted: 'words',
-    },
     noHost: 'no server',
     ignoresExtensions: true,
     standardize,

@@ -23,7 +23,6 @@ export function postgres(): ConsumerRules {
   const simpleBind = 'ldapprefix or ldapsuffix for a simple bind';
   return {
     title,
-    setting: { directive: /\bldapurl="?$/, unquoted: 'space' },
     noHost: "the server that DNS names for the DN's domain",
     hostSeparator: /(?: |%20)+/,
     ignoresExtensions: true,

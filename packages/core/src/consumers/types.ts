@@ -1,6 +1,5 @@
 import type { Scope } from '@ldapurl/dn';
 import type { DiagnosticCode, Finding } from '../check/types.js';
-import type { Reach } from '../paste/url-end.js';
 import type { Written } from '../read/layout.js';
 import type { LdapUrl } from '../types.js';
 
@@ -23,25 +22,12 @@ export interface Rule extends Finding {
   readonly neverMatches?: boolean;
 }
 
-/** How one program reads a URL. To add a program, write one of these, and list it in all.ts. */
+/** How one program reads a URL. To add a program, write one of these, and list it in all.ts. Its config line goes in settings.ts. */
 export interface ConsumerRules {
   /** The program's name as it starts a sentence, such as "Apache" or "A client". */
   readonly title: string;
   /** Its name in a list of programs. The default is the title. */
   readonly label?: string;
-  /** How the URL is written in the program's config file. */
-  readonly setting?: {
-    /** Matches the text before the URL, up to the URL's first letter. A function also gets the rest of the line. */
-    readonly directive: RegExp | ((lead: string, rest: string) => boolean);
-    /** Where the URL ends if it has no quotes around it. */
-    readonly unquoted: Reach;
-    /** Whether several URLs may stand in one pair of quotes. */
-    readonly takesList?: boolean;
-    /** Whether the word after the directive is always meant as a URL. */
-    readonly takesOnlyUrl?: boolean;
-    /** Whether a word such as STARTTLS may follow the URL. */
-    readonly hasModeWord?: boolean;
-  };
   /** Set if the program takes some percent-escapes literally. A mend then repairs only errors, and adds no escape. */
   readonly keepsText?: boolean;
   /** Matches the placeholders that the program fills itself. They get no warning. */

@@ -1,4 +1,5 @@
-import { type Consumer, programOfSetting, rulesOf } from '../consumers/index.js';
+import type { Consumer } from '../consumers/index.js';
+import { programOfSetting, SETTINGS } from '../consumers/settings.js';
 import { fail } from '../error.js';
 import type { Span } from '../types.js';
 import { MAX_LENGTH } from './placeholders.js';
@@ -50,7 +51,7 @@ const MAX_URLS = 1000;
  */
 function bareLine(text: string, as: Consumer | undefined): Line {
   const isOutsideFilter = (at: number) => at > 0 && text.lastIndexOf('(', at) <= text.lastIndexOf(')', at);
-  const mode = as && rulesOf(as).setting?.hasModeWord ? text.search(APACHE_MODE) : -1;
+  const mode = as && SETTINGS[as]?.hasModeWord ? text.search(APACHE_MODE) : -1;
   const [end] = [text.search(SECRET_OPTION), text.search(FLAG), mode].filter(isOutsideFilter).sort((a, b) => a - b);
   return end ? { start: 0, end, kind: 'setting' } : { start: 0, end: text.length, kind: 'bare' };
 }
@@ -99,7 +100,7 @@ function settingLines(text: string, first: number, as: Consumer | undefined, val
     const quote = enclosure(text, start, quotes.around(start, lines.at(-1)?.end ?? 0), values ?? []);
     const lead = text.slice(Math.max(start - LOOKBEHIND, 0), start);
     const consumer = programOfSetting(lead, text.slice(start, start + MAX_LENGTH));
-    const { setting } = rulesOf(consumer ?? as ?? 'rfc');
+    const setting = SETTINGS[consumer ?? as ?? 'rfc'];
     const isValue = STARTS_VALUE.test(quote ? lead.slice(quote.start - start) : lead);
     const unquoted: Reach = (consumer && setting?.unquoted) || (isValue ? 'value' : 'words');
     // PostgreSQL also accepts quotes around the whole option, as in "ldapurl=…".
@@ -134,7 +135,7 @@ function findMistyped(text: string, isParsed: boolean): number | undefined {
   const programAt = (at: number) => programOfSetting(text.slice(0, at), text.slice(at));
   if (start >= 0 && (URL_KEY.test(text.slice(0, start)) || programAt(start))) return start;
   const value = isParsed ? /^\s*\w+\s+["']?(?=\w)/.exec(text)?.[0].length : undefined;
-  return value && rulesOf(programAt(value) ?? 'rfc').setting?.takesOnlyUrl ? value : undefined;
+  return value && SETTINGS[programAt(value) ?? 'rfc']?.takesOnlyUrl ? value : undefined;
 }
 
 /**
@@ -149,7 +150,7 @@ export function findSettingUrls(text: string, as: Consumer | undefined, values: 
 /** Finds the URLs in a line from a config file, a certificate dump or a program. A bare list counts as one. */
 export function findUrls(text: string, as?: Consumer): Line[] {
   const start = search(URL_START, text, 0)?.index;
-  if (as && rulesOf(as).setting?.takesList && start !== undefined && /\|\|\s*ldaps?:/i.test(text))
+  if (as && SETTINGS[as]?.takesList && start !== undefined && /\|\|\s*ldaps?:/i.test(text))
     return settingLines(text, start, as);
   // A mail program may wrap a line even inside the scheme. If the joined text starts with a URL, any later URL is only
   // a value inside that one.
