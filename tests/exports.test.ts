@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 // These names are promised to users. Never remove one, and add one only on purpose.
@@ -33,8 +33,8 @@ const EXPORTS = {
   },
   resolver: {
     values:
-      'ResolveError createResolver demandsOf describeRejection listServers loadConfig readOpenLdapSettings readPasswordFile resolve searchLdif toLdapts withoutDomain',
-    types: `AuthenticateOptions Authentication BindReason Config Credentials Destination DiagnoseOptions Diagnosis DiagnosisStep Entry EntryJson GroupOptions LdifOptions LdifSource Modification NewName OpenLdapSettings OperationOptions
+      'Entry ResolveError createResolver demandsOf describeRejection listServers loadConfig readOpenLdapSettings readPasswordFile resolve searchLdif toLdapts withoutDomain',
+    types: `AuthenticateOptions Authentication BindReason CertificateSummary ChangeClaim Claim Config Credentials Destination DiagnoseOptions Diagnosis DiagnosisStep EntryJson GroupOptions LdifOptions LdifSource Modification NewName OpenLdapSettings OperationOptions
       PartialResults Policy Reference ResolveErrorCode Resolver ResolverOptions Results Search SearchOptions
       SaslContext SaslLayer SaslMechanism SaslSession ServerCredentials ServerTrust TraceEvent ChangePasswordOptions PasswordChange Updated Urls Warning`,
   },
@@ -49,14 +49,25 @@ const words = (text) =>
     .split(/[\s,]+/)
     .sort();
 
+/** What the compiler lets a program import from a declaration file: as a value, or only as a type. */
+function declaredIn(file) {
+  const program = ts.createProgram([file], { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
+  const checker = program.getTypeChecker();
+  const module = checker.getSymbolAtLocation(program.getSourceFile(file));
+  const values = checker.getPropertiesOfType(checker.getTypeOfSymbol(module)).map(({ name }) => name);
+  const all = checker.getExportsOfModule(module).map(({ name }) => name);
+  return { values: values.sort(), types: all.filter((name) => !values.includes(name)).sort() };
+}
+
 test.each(Object.entries(EXPORTS))(
   '@ldapurl/%s exports exactly its promised names',
   async (name, { values, types }) => {
     expect(Object.keys(await import(`@ldapurl/${name}`)).sort()).toEqual(words(values));
     expect(Object.keys(require(`@ldapurl/${name}`)).sort()).toEqual(words(values));
-    const declarations = readFileSync(require.resolve(`@ldapurl/${name}`).replace(/cjs$/, 'd.ts'), 'utf8');
-    const declared = [...declarations.matchAll(/^export \{(.*)\}/gm)].map(([, list]) => list.replaceAll('type ', ''));
-    expect(words(declared.join())).toEqual(words(`${values} ${types}`));
+    for (const ending of ['d.ts', 'd.cts']) {
+      const declared = declaredIn(require.resolve(`@ldapurl/${name}`).replace(/cjs$/, ending));
+      expect(declared).toEqual({ values: words(values), types: words(types) });
+    }
   },
 );
 

@@ -1,4 +1,5 @@
 import type { SaslContext, SaslLayer, SaslMechanism, SaslSession } from '@ldapurl/resolver';
+import { argumentError } from '@ldapurl/text';
 import { Context } from './context.js';
 import { explainRefusal, KerberosError } from './errors.js';
 import { loadLibrary } from './library.js';
@@ -93,8 +94,8 @@ class Session implements SaslSession {
 export function gssapi(options: GssapiOptions = {}): SaslMechanism {
   const { protection = 'seal', library, ...unknown } = options;
   const [key] = Object.keys(unknown);
-  if (key) throw new TypeError(`Unknown key "${key}" for gssapi(); the keys are protection, library`);
-  if (!Object.hasOwn(BITS, protection)) throw new TypeError('"protection" must be "seal", "sign" or "none"');
+  if (key) throw argumentError(`Unknown key "${key}" for gssapi(); the keys are protection, library`);
+  if (!Object.hasOwn(BITS, protection)) throw argumentError('"protection" must be "seal", "sign" or "none"');
   return {
     name: 'GSSAPI',
     protection: protection === 'none' ? undefined : protection,

@@ -10,14 +10,16 @@ export { describeRejection } from './accounts/login/rejection.js';
 export type {
   AuthenticateOptions,
   Authentication,
+  ChangeClaim,
   ChangePasswordOptions,
+  Claim,
   PasswordChange,
 } from './accounts/login/types.js';
 export type { Reference, TraceEvent, Warning } from './common/notes.js';
 export type { DiagnoseOptions, Diagnosis, DiagnosisStep } from './diagnosis/types.js';
 export { listServers } from './dispatch/locate.js';
-export type { Entry, EntryJson } from './entry.js';
-export { type BindReason, ResolveError, type ResolveErrorCode } from './error.js';
+export { Entry, type EntryJson } from './entry.js';
+export { type BindReason, type CertificateSummary, ResolveError, type ResolveErrorCode } from './error.js';
 export type { LdifSource } from './ldif/read.js';
 export type { Modification } from './operations/modify.js';
 export type { NewName } from './operations/rename.js';

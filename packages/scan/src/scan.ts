@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { listConsumers } from '@ldapurl/core';
 import { withBuiltIns } from '@ldapurl/extensions';
-import { findShapeFault, LIST, oneOf, TEXTS } from '@ldapurl/text';
+import { argumentError, findShapeFault, LIST, oneOf, TEXTS } from '@ldapurl/text';
 import { walk } from './files/walk.js';
 import { scanFile } from './scan-file.js';
 import type { ScanEvent, ScanOptions } from './types.js';
@@ -19,7 +19,7 @@ const TURN_MS = 20;
  *   if (event.type === 'url') console.log(event.file, event.line, event.input, event.diagnostics);
  *   else if (event.error) console.error(event.error);
  * }
- * @throws TypeError for a wrong argument.
+ * @throws TypeError with the code `invalid-argument` for a wrong argument.
  */
 export async function* scan(paths: string | readonly string[], options: ScanOptions = {}): AsyncGenerator<ScanEvent> {
   const all = typeof paths === 'string' ? [paths] : paths;
@@ -27,7 +27,7 @@ export async function* scan(paths: string | readonly string[], options: ScanOpti
   const fault = TEXTS[0](all)
     ? findShapeFault(options, { as, exclude: TEXTS, extensions: LIST, fix: oneOf('write', 'preview') }, 'the options')
     : 'The paths must be a string or a list of strings';
-  if (fault) throw new TypeError(fault);
+  if (fault) throw argumentError(fault);
   const settings = { ...options, extensions: withBuiltIns(options.extensions) };
   const seen = new Set<string>();
   let turnEnd = performance.now() + TURN_MS;

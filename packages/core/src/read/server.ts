@@ -8,6 +8,8 @@ export const SEVERAL_URLS =
   'This is a failover list, and one URL is needed here; "ldapurl search", parseList and OpenLDAP\'s URI setting read such a list';
 const SEVERAL_HOSTS =
   'This URL names several hosts, which only a few programs read, such as Apache; for others, write one URL for each host';
+const BARE_DN =
+  'This is a DN, and a URL must start with "ldap://" or "ldaps://"; write ldap://host/DN??sub?FILTER, or in code { ...parse(server), dn, scope, filter }';
 
 export function readScheme(text: string): LdapUrl['scheme'] {
   // The fast path: the usual schemes in lower case need no match to be built.
@@ -17,6 +19,7 @@ export function readScheme(text: string): LdapUrl['scheme'] {
   if (scheme === 'gc')
     fail('adsi-path', 'This is an ADSI path; for the global catalog, use "ldap://" with port 3268', 0, 2);
   if (scheme) fail('unknown-scheme', 'The scheme must be ldap, ldaps or ldapi', 0, scheme.length);
+  if (/^(?:dc|ou?|cn|uid|c|l|st) *=/i.test(text)) fail('missing-scheme', BARE_DN);
   fail('missing-scheme', 'The URL must start with "ldap://", "ldaps://" or "ldapi://"');
 }
 

@@ -1,7 +1,7 @@
 import { format, type LdapUrl, redact } from '@ldapurl/core';
 import { parseFilter } from '@ldapurl/filter';
 import type { Cancellation } from '../common/cancellation.js';
-import { ANY, FLAG, HOOK, type Kind, TEXT } from '../common/shape.js';
+import { ANY, HOOK, type Kind, TEXT } from '../common/shape.js';
 import type { Sink } from '../common/sink.js';
 import { locateAll } from '../dispatch/call.js';
 import type { Environment } from '../dispatch/environment.js';
@@ -24,9 +24,7 @@ import { suggest } from './suggestion.js';
 import { type DiagnoseOptions, type Diagnosis, type DiagnosisStep, type Finding, STEP_NAMES } from './types.js';
 
 const DIAGNOSE_KINDS: Record<keyof DiagnoseOptions, Kind> = {
-  signal: OPERATION_KINDS.signal,
-  credentials: ANY,
-  startTls: FLAG,
+  ...OPERATION_KINDS,
   as: TEXT,
   values: ANY,
   onStep: HOOK,

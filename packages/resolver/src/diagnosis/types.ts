@@ -24,7 +24,7 @@ export interface Diagnosis {
 }
 
 /** The options of {@link Resolver.diagnose}. */
-export interface DiagnoseOptions extends Omit<OperationOptions, 'onWarning'>, LoginOptions {
+export interface DiagnoseOptions extends OperationOptions, LoginOptions {
   /** Called as each step ends, with the error behind its finding, if there is one. */
   readonly onStep?: (step: DiagnosisStep, error?: ResolveError) => void;
 }

@@ -11,7 +11,7 @@ import { findServers } from './srv.js';
 
 export function readUrls(urls: Urls): readonly LdapUrl[] {
   if (typeof urls === 'object' && urls !== null) {
-    const list: readonly LdapUrl[] = Array.isArray(urls) ? urls : [urls];
+    const list: readonly (LdapUrl | string)[] = Array.isArray(urls) ? urls : [urls];
     if (list.length === 0) throw new ResolveError('invalid-argument', 'The list of URLs is empty');
     // An object may have been put together by hand.
     return list.map((url) => parse(typeof url === 'string' ? url : format(url)));

@@ -115,7 +115,7 @@ export interface Policy {
 }
 
 /** One URL, or several that are tried in turn. Text may hold a list, as `parseList` reads it. */
-export type Urls = string | LdapUrl | readonly LdapUrl[];
+export type Urls = string | LdapUrl | readonly (LdapUrl | string)[];
 
 /** The options of {@link createResolver}. */
 export interface ResolverOptions {

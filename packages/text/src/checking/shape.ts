@@ -69,3 +69,8 @@ export function findShapeFault(object: unknown, kinds: Kinds, where: string): st
   const misfit = findMisfit(object, kinds, keys);
   return misfit && `"${misfit[0]}" in ${where} must be ${misfit[1]}`;
 }
+
+/** The error for a wrong argument, in a package that has no error class for it. The code is that of the other packages. */
+export function argumentError(message: string): TypeError {
+  return Object.assign(new TypeError(message), { code: 'invalid-argument' });
+}

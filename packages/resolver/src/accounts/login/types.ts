@@ -46,6 +46,14 @@ export type Rejection = { readonly ok: false; readonly reason: BindReason | 'amb
 export type Authentication =
   ({ readonly ok: true; readonly entry: Entry; readonly groups?: Entry[] } & PasswordWarnings) | Rejection;
 
+/**
+ * The result of a login that was given `groups`. To compare an implementation with overloads, TypeScript puts `any` for
+ * `Groups`. The result is then a plain {@link Authentication}, so a mock or a wrapper needs only one signature.
+ */
+export type AuthenticationWith<Groups> = unknown extends Groups
+  ? Authentication
+  : (Extract<Authentication, { ok: true }> & { readonly groups: Entry[] }) | Rejection;
+
 /** What a user has typed to change a password. `password` is the old one. */
 export interface ChangeClaim extends Claim {
   readonly newPassword: string;
