@@ -220,3 +220,11 @@ test('a list of servers is named as one', () => {
   expect(() => parse('ldap://a ldap://b')).toThrow(/failover list.*ldapurl search.*parseList.*URI setting/);
   expect(() => parse('ldap://a b/')).toThrow(/several hosts/);
 });
+
+test.each(['dc=example,dc=com', 'OU=People, O=x', ' o=x??sub'])(
+  'the error for the DN %j shows how to make a URL',
+  (dn) => {
+    const message = expect.stringContaining('{ ...parse(server), dn, scope, filter }');
+    expect(() => parse(dn)).toThrow(expect.objectContaining({ code: 'missing-scheme', message }));
+  },
+);

@@ -4,6 +4,7 @@ import { Logins } from './accounts/login/login.js';
 import type {
   AuthenticateOptions,
   Authentication,
+  AuthenticationWith,
   ChangeClaim,
   ChangePasswordOptions,
   Claim,
@@ -38,6 +39,12 @@ import { ResultCode } from './protocol/result.js';
 export interface Resolver extends AsyncDisposable {
   /** Streams the entries that the URL selects. Leaving the loop or aborting the signal abandons the search. */
   search(url: Urls, options?: SearchOptions): Search;
+  /** Checks a user's password, and looks up the user's groups. An accepted login always has `groups`. */
+  authenticate<Groups extends Urls>(
+    url: Urls,
+    login: Claim,
+    options: AuthenticateOptions & { readonly groups: Groups },
+  ): Promise<AuthenticationWith<Groups>>;
   /**
    * Checks a user's password. The URL says how to find the user: with `{user}` in its filter or DN, or as Apache's
    * `AuthLDAPURL` does. If the password cannot be checked, the call throws, so an outage never looks like a wrong

@@ -73,7 +73,9 @@ test('a path that cannot be read is reported, and the others are still read', as
 test('a wrong argument is refused', async () => {
   await expect(scanAll('.', { fix: true })).rejects.toThrow('"fix" in the options must be "write" or "preview"');
   await expect(scanAll([1])).rejects.toThrow('The paths must be');
-  await expect(scanAll([1])).rejects.toSatisfy((error) => error instanceof TypeError && error.code === 'invalid-argument');
+  await expect(scanAll([1])).rejects.toSatisfy(
+    (error) => error instanceof TypeError && error.code === 'invalid-argument',
+  );
 });
 
 describe('a mend', () => {

@@ -13,7 +13,7 @@ import {
 } from '@ldapurl/testing';
 import { eventually, started } from '@ldapurl/testing/vitest';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { createResolver } from '../index.js';
+import { createResolver, resolve } from '../index.js';
 
 const tls = makeCertificates();
 const ldif = [
@@ -258,4 +258,13 @@ test.each([
   const { cause, step } = await diagnose(`${server.ldapsUrl}/o=x??one?${filter}`);
   expect(cause).toBeUndefined();
   expect(step('answer').message).toContain('1 entry');
+});
+
+test('onWarning hears what it would hear from a search, once', async () => {
+  const url = `${server.url}/o=x?cn?one?(uid=ann)?x-unknown=1`;
+  const [searched, diagnosed] = [[], []];
+  await resolve(url, { onWarning: ({ code }) => searched.push(code) });
+  await diagnose(url, { onWarning: ({ code }) => diagnosed.push(code) });
+  expect(searched).toHaveLength(1);
+  expect(diagnosed).toEqual(searched);
 });
