@@ -27,9 +27,9 @@ const EXPORTS = {
   },
   extensions: {
     values:
-      'ExtensionError applyStudioSettings ber defineExtension explainExtension prepareRequest testExtension toLdapsearch withBuiltIns',
+      'BerElement ExtensionError applyStudioSettings ber defineExtension explainExtension prepareRequest testExtension toLdapsearch withBuiltIns',
     types: `Control EntryDraft Extension ExtensionContext ExtensionErrorCode ExtensionWarning LdapRequest PrepareOptions
-      PreparedRequest RequestField SortKey BerElement EntryWithControls ExtensionResults LdapResult ResponseControl TestAnswer TestOutcome`,
+      PreparedRequest RequestField SortKey EntryWithControls ExtensionResults LdapResult ResponseControl TestAnswer TestOutcome`,
   },
   resolver: {
     values:
@@ -76,4 +76,12 @@ test('importing only parse leaves out the lint rules and matching tables, and st
   const [{ text }] = buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false }).outputFiles;
   expect(text).not.toMatch(/OpenShift|caseIgnore/);
   expect(gzipSync(text).length).toBeLessThan(10_000);
+});
+
+test('importing only resolve leaves out logins, the doctor and the rules of programs, and stays under 75,000 bytes', () => {
+  const stdin = { contents: "export { resolve } from '@ldapurl/resolver';", resolveDir: import.meta.dirname };
+  const options = { stdin, bundle: true, minify: true, format: 'esm', platform: 'node', write: false };
+  const [{ text }] = buildSync(options).outputFiles;
+  expect(text.match(/ambiguous-user|The diagnosis is over|OpenShift/)?.[0]).toBeUndefined();
+  expect(gzipSync(text).length).toBeLessThanOrEqual(75_000);
 });

@@ -1,10 +1,11 @@
 import { attempt } from './error.js';
 import { encodeField } from './format.js';
-import { bareBraces } from './paste/placeholders.js';
-import { subjectsOf } from './paste/subject.js';
+import { findUrls } from './paste/line.js';
+import { bareBraces, findPlaceholders } from './paste/placeholders.js';
 import { tryDecode } from './percent.js';
 import { joinFields, type Written, writtenOf } from './read/layout.js';
 import { bounds } from './read/unwrap.js';
+import { requireText } from './read/url.js';
 
 // Supports a form that is shown beside a URL's text. One part is edited in place, and everything else stays as it was
 // typed, faults included.
@@ -17,11 +18,16 @@ export type PlainParts = Readonly<
 /** The first URL of the text, and where it stands. */
 function firstUrl(text: string): { written: Written; host: string; port: string; start: number; end: number } {
   const none = { written: { scheme: 'ldap', server: '' }, host: '', port: '', start: 0, end: text.length };
-  const subjects = attempt(() => subjectsOf(text, undefined));
-  if (subjects instanceof Error) return none;
-  const { line, written: url, placeholders } = subjects[0];
+  const found = attempt(() => {
+    requireText(text);
+    const [line = { start: 0, end: text.length }] = findUrls(text);
+    const url = text.slice(line.start, line.end);
+    return { line, url, placeholders: findPlaceholders(url) };
+  });
+  if (found instanceof Error) return none;
+  const { line, url, placeholders } = found;
   const [start, end] = bounds(url).map((offset) => line.start + offset) as [number, number];
-  const spans = placeholders.map(({ offset, length }) => ({ offset: offset - start, length }));
+  const spans = placeholders.map(({ offset, length }) => ({ offset: line.start + offset - start, length }));
   const written = writtenOf(text.slice(start, end), spans);
   if (!/^ldap[si]?$/i.test(written.scheme)) return none;
   const [, host = '', port = ''] = /^(.*?)(?::(\d*))?$/s.exec(written.server) ?? [];

@@ -7,6 +7,17 @@ import type { Span } from './types.js';
 /** Where each part of a URL is in its text. An empty part is absent. */
 type Parts = Partial<Record<Part | 'scheme', Span>>;
 
+/** `redact` calls this and not {@link locateParts}, whose lenient mode would bundle the rules of every program. */
+export function locateInValidUrl(text: string): Parts {
+  const parts: Parts = {};
+  readUrl(text, {
+    found(part, offset, length) {
+      parts[part] = { offset, length };
+    },
+  });
+  return parts;
+}
+
 function locateLeniently(text: string): Parts {
   const [subject] = subjectsOf(text, undefined);
   const parts: Parts = {};
@@ -35,12 +46,5 @@ function locateLeniently(text: string): Parts {
  * @throws {@link LdapSyntaxError}
  */
 export function locateParts(text: string, options?: { readonly lenient?: boolean }): Parts {
-  if (options?.lenient) return locateLeniently(text);
-  const parts: Parts = {};
-  readUrl(text, {
-    found(part, offset, length) {
-      parts[part] = { offset, length };
-    },
-  });
-  return parts;
+  return options?.lenient ? locateLeniently(text) : locateInValidUrl(text);
 }

@@ -1,6 +1,6 @@
 import { EXTENSION_NAMES, HIDDEN, isBuiltInName, toBytes, toHex } from '@ldapurl/text';
 import { attempt, fail } from './error.js';
-import { locateParts } from './locate.js';
+import { locateInValidUrl } from './locate.js';
 import { findUrls } from './paste/line.js';
 import { hideSecretOptions, SECRET_PARAMETER } from './paste/secrets.js';
 import type { KnownExtension } from './types.js';
@@ -74,7 +74,7 @@ function hideInFilter(filter: string, names: readonly string[]): string {
 /** Hides the secrets of a valid URL field by field, so that the result is still a valid URL. */
 function hideInParts(
   text: string,
-  { dn, filter, extensions }: ReturnType<typeof locateParts>,
+  { dn, filter, extensions }: ReturnType<typeof locateInValidUrl>,
   names: readonly string[],
 ): string {
   return [extensions, filter, dn].reduce((result, span) => {
@@ -102,7 +102,7 @@ export function hideInUrl(text: string, options: RedactOptions | undefined): str
   ];
   const hidden = hideExtensions(text, names);
   if (hidden === text && !/@|\(x-bind(?:pw|-password)=/i.test(text)) return text;
-  const parts = attempt(() => locateParts(text));
+  const parts = attempt(() => locateInValidUrl(text));
   if (!(parts instanceof Error)) return hideInParts(text, parts, names);
   return hidden.includes('@')
     ? hidden

@@ -5,7 +5,7 @@
  */
 
 export { ber } from './ber.js';
-export type { BerElement } from './ber-decode.js';
+export { BerElement } from './ber-decode.js';
 export { applyStudioSettings } from './built-in/studio.js';
 export { defineExtension } from './define.js';
 export { ExtensionError, type ExtensionErrorCode } from './error.js';

@@ -39,6 +39,7 @@ import { ResultCode } from './protocol/result.js';
 export interface Resolver extends AsyncDisposable {
   /** Streams the entries that the URL selects. Leaving the loop or aborting the signal abandons the search. */
   search(url: Urls, options?: SearchOptions): Search;
+  // Both overloads need the same type parameter, or TypeScript infers no types for the parameters of an implementation.
   /** Checks a user's password, and looks up the user's groups. An accepted login always has `groups`. */
   authenticate<Groups extends Urls>(
     url: Urls,
@@ -50,7 +51,7 @@ export interface Resolver extends AsyncDisposable {
    * `AuthLDAPURL` does. If the password cannot be checked, the call throws, so an outage never looks like a wrong
    * password.
    */
-  authenticate(url: Urls, login: Claim, options?: AuthenticateOptions): Promise<Authentication>;
+  authenticate<_Groups extends Urls>(url: Urls, login: Claim, options?: AuthenticateOptions): Promise<Authentication>;
   /**
    * Changes a user's password, even one that has expired or must be changed. It takes the same URL as
    * {@link Resolver.authenticate}. The server always checks the old password. If the call throws after the change was

@@ -1,6 +1,6 @@
 import type { Operation } from '../dispatch/types.js';
+import { OctetCompareRequest } from '../protocol/ldapts-requests.js';
 import { Done } from '../protocol/reader.js';
-import { OctetCompareRequest } from '../protocol/requests.js';
 import { checkSize, type InputValue, invalid, toAttribute } from './attributes.js';
 import { exchange } from './exchange.js';
 import { routed } from './routed.js';

@@ -2,8 +2,9 @@ import type { Control } from 'ldapts';
 import { type Dispatch, extend, type PermittedRequest } from '../dispatch/types.js';
 import { beforeSending, withConnection } from '../dispatch/with-connection.js';
 import { isUpdate } from '../policy/gate.js';
+import { toControls } from '../protocol/ldapts-requests.js';
 import type { Done } from '../protocol/reader.js';
-import { type Message, toControls } from '../protocol/requests.js';
+import type { Message } from '../protocol/requests.js';
 
 /** The last layer of an operation that acts on the URL's DN and has one response (RFC 4511 §4.6 to §4.10). */
 export function exchange(done: Done, encode: (dn: string, controls: Control[]) => Message): Dispatch<PermittedRequest> {

@@ -3,7 +3,7 @@ import { type BerElement, berElement, encodeBer } from '@ldapurl/text';
 import { Tag } from './reader.js';
 import type { Message } from './requests.js';
 
-// Searches and binds are encoded here, and every other request by ldapts. Its writer takes a fresh kilobyte outside the
+// What a search needs is encoded here, and updates and compares by ldapts. Its writer takes a fresh kilobyte outside the
 // heap for each message, and collecting those was the largest cost of a small search.
 
 export const text = (value: string | Uint8Array) => berElement(Tag.OctetString, value);

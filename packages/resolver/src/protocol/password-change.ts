@@ -4,8 +4,9 @@ import { Attribute, Change, ModifyRequest } from 'ldapts';
 import type { BindReason } from '../error.js';
 import { PASSWORD_POLICY, PolicyError, readPolicy } from './controls/password-policy.js';
 import { envelope } from './envelope.js';
+import { toControls } from './ldapts-requests.js';
 import { Done } from './reader.js';
-import { type Message, toControls } from './requests.js';
+import type { Message } from './requests.js';
 import type { FinalResult } from './responses.js';
 import { ResultCode } from './result.js';
 
