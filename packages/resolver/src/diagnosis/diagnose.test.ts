@@ -261,7 +261,7 @@ test.each([
 });
 
 test('onWarning hears what it would hear from a search, once', async () => {
-  const url = `${server.url}/o=x?cn?one?(uid=ann)?sss=cn`;
+  const url = `${server.url}/o=x?cn?one?(uid=ann)?sss=a:b:c:d`;
   const [searched, diagnosed] = [[], []];
   await resolve(url, { onWarning: ({ code }) => searched.push(code) });
   await diagnose(url, { onWarning: ({ code }) => diagnosed.push(code) });
