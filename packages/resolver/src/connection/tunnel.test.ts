@@ -3,7 +3,16 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { Duplex, PassThrough } from 'node:stream';
-import { ADMIN, ldifChildren, ldifEntry, makeCertificates, replies, run, startOpenLdap } from '@ldapurl/testing';
+import {
+  ADMIN,
+  freePort,
+  ldifChildren,
+  ldifEntry,
+  makeCertificates,
+  replies,
+  run,
+  startOpenLdap,
+} from '@ldapurl/testing';
 import { SocksClient } from 'socks';
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { createResolver, resolve } from '../index.js';
@@ -172,6 +181,15 @@ test.each([
 ])('a fault is named (%#)', async (createConnection, code, text) => {
   const error = await resolve('ldap://a.test/o=x', { createConnection }).catch((thrown) => thrown);
   expect(error).toMatchObject({ code, message: expect.stringContaining(text) });
+});
+
+test.each(['ldap', 'ldaps'])('for %s, a socket that fails to connect is a failure to connect', async (scheme) => {
+  const port = await freePort();
+  const createConnection = () => connect(port, '127.0.0.1');
+  await expect(resolve(`${scheme}://a.test/o=x`, { createConnection })).rejects.toMatchObject({
+    code: 'connect-failed',
+    cause: { code: 'ECONNREFUSED' },
+  });
 });
 
 test('a stream in memory may answer at once', async () => {

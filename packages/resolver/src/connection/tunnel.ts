@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Duplex } from 'node:stream';
 import { messageOf } from '@ldapurl/text';
 import { ResolveError } from '../error.js';
@@ -60,6 +61,12 @@ function isDuplex(value: unknown): value is Duplex {
   return methods.every((name) => typeof (value as Duplex | undefined)?.[name] === 'function');
 }
 
+/** `net.connect` returns before it has connected. If that fails, TLS or the first request must not get the blame. */
+async function whenConnected(stream: Duplex & { readonly connecting?: boolean }): Promise<Duplex> {
+  if (stream?.connecting) await once(stream, 'connect');
+  return stream;
+}
+
 /** Opens connections with the caller's function. `ldapi` needs no TLS because it is local, so it never enters a tunnel. */
 export function dialWith(createConnection: NonNullable<ResolverOptions['createConnection']>): Dial {
   return async (route, rules, cancellation) => {
@@ -75,7 +82,9 @@ export function dialWith(createConnection: NonNullable<ResolverOptions['createCo
     let timer: NodeJS.Timeout | undefined;
     const inTime = new Promise<unknown>((resolve, reject) => {
       timer = setTimeout(() => reject(timeoutError(server, 'connection', rules)), rules.connectTimeoutMs).unref();
-      opening.then(resolve, (cause) => reject(failure(`failed: ${messageOf(cause) || cause?.code}`, cause)));
+      opening
+        .then(whenConnected)
+        .then(resolve, (cause) => reject(failure(`failed: ${messageOf(cause) || cause?.code}`, cause)));
     });
     try {
       const stream = await cancellation.race(inTime);
