@@ -135,6 +135,12 @@ describe('close', () => {
     expect([(await finish(() => closing)).ms, await login]).toEqual([0, true]);
   });
 
+  test('with drainMs lets a search finish that was asked for just before', async () => {
+    const resolver = resolverWith();
+    const [entries] = await Promise.all([resolver.search(`${url}/o=x`).toArray(), resolver.close({ drainMs: 60_000 })]);
+    expect(entries).toHaveLength(1);
+  });
+
   test('with drainMs stops the calls that take longer', async () => {
     const { resolver, login, finish } = await whileBusy();
     await expect(resolver.close({ drainMs: -1 })).rejects.toMatchObject({ code: 'invalid-argument' });

@@ -117,13 +117,14 @@ export class SearchStream implements Search, Sink {
   }
 
   batches(): AsyncIterableIterator<readonly Entry[]> {
-    let last: Promise<unknown> = Promise.resolve();
+    let last: Promise<unknown> | undefined;
     const next = async () => {
       const value = await this.#pull();
       return value ? { done: false as const, value } : DONE;
     };
     return this.#iterator<readonly Entry[]>(() => {
-      const result = last.then(next, next);
+      // The first read starts the call at once, so that a `close` that follows counts it as running.
+      const result = last ? last.then(next, next) : next();
       last = result;
       return result;
     });
