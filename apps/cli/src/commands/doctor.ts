@@ -5,6 +5,7 @@ import { Exit } from '../exit.js';
 import { openSession } from '../search/connect.js';
 import { hintsFor } from '../search/failure.js';
 import type { ConnectionFlags } from '../search/flags.js';
+import { withoutPolicyAdvice } from '../search/hints.js';
 import { OpenLdapDefaults } from '../search/openldap-defaults.js';
 import { loadSettings } from '../settings.js';
 import { out, type Style } from '../terminal/screen.js';
@@ -40,7 +41,7 @@ function showStep({ name, status, message, details = [] }: DiagnosisStep): void 
   for (const line of details) out.write(out.paragraph(' '.repeat(INDENT), printable(line), INDENT));
 }
 
-function showVerdict({ steps, suggestion }: Diagnosis, hints: readonly string[]): void {
+function showVerdict(steps: readonly DiagnosisStep[], { suggestion }: Diagnosis, hints: readonly string[]): void {
   const cause = steps.find(({ status }) => status === 'error');
   const warnings = steps.filter(({ status }) => status === 'warning').length;
   const calm =
@@ -63,7 +64,10 @@ export async function doctorCommand(text: string, flags: Flags): Promise<Exit> {
   const hints = new Set<string>();
   /** For a warning that would stop a login. Below the cause of an error, they would seem to be its cure. */
   const tlsHints: string[] = [];
-  const onStep = (step: DiagnosisStep, error?: ResolveError) => {
+  const shown: DiagnosisStep[] = [];
+  const onStep = (found: DiagnosisStep, error?: ResolveError) => {
+    const step = { ...found, message: withoutPolicyAdvice(found.message, error ?? {}) };
+    shown.push(step);
     showStep(step);
     if (error?.rule === 'cert') hints.add('Use --cert FILE and --key FILE');
     if (error && step.status === 'error') for (const hint of hintsFor(error, context)) hints.add(hint);
@@ -74,6 +78,6 @@ export async function doctorCommand(text: string, flags: Flags): Promise<Exit> {
   const diagnosis = await resolver.diagnose(text, { ...options, ...reading, onStep: flags.json ? undefined : onStep });
   await resolver.close();
   if (flags.json) out.write(`${toJson(diagnosis, 2)}\n`);
-  else showVerdict(diagnosis, [...new Set([...hints, ...(diagnosis.ok ? tlsHints : [])])]);
+  else showVerdict(shown, diagnosis, [...new Set([...hints, ...(diagnosis.ok ? tlsHints : [])])]);
   return diagnosis.ok ? Exit.Done : Exit.Invalid;
 }

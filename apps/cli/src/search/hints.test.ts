@@ -47,7 +47,9 @@ test('a TLS error advises the flag that helps, and never one that was given', as
   const advice = async (...words) => /^hint: .*/m.exec(await errorOf(...words, ldapsUrl))?.[0];
   const [, pin] = /--pin (\w+)/.exec(await advice());
   expect(await advice()).toContain('--ca FILE');
-  expect((await runCli(['doctor', ldapsUrl])).stdout).not.toContain('tlsName');
+  const { stdout } = await runCli(['doctor', ldapsUrl]);
+  expect(stdout).toMatch(/^cause: .*TLS with.*^hint: Use --ca FILE/ms);
+  expect(stdout).not.toContain('tlsName');
   expect(await errorOf(ldapsUrl)).toMatch(/^error: .* fingerprint is [\dA-F:]+\nhint: .*\n$/);
   expect(await advice('--ca', tls.client.cert)).not.toContain('--ca');
   expect(await advice('--ca', tls.ca)).toContain('--tls-name other.test');

@@ -19,9 +19,6 @@ const CHAIN_FAULTS: Readonly<Record<string, string>> = {
 const ADVICE =
   '. The check cannot be turned off. In the policy, ca trusts a private authority, and an entry of trust accepts another name (tlsName) or this one certificate (pin)';
 
-/** For the doctor, whose findings the command follows with hints of its own. */
-export const withoutAdvice = ({ message }: ResolveError): string => message.replace(ADVICE, '');
-
 const commonNames = ({ subject }: tls.PeerCertificate): string[] => [subject?.CN ?? []].flat();
 
 export function summarize(certificate: tls.PeerCertificate): CertificateSummary {

@@ -139,9 +139,15 @@ test('an intermediate certificate that the server omits is named, and trusting i
   const root = { cert: tls.ca, key: tls.ca.replace(/pem$/, 'key') };
   const middle = issue('middle', 'basicConstraints=critical,CA:TRUE', root);
   const leaf = issue('leaf', 'subjectAltName=IP:127.0.0.1', middle);
-  const { ldapsUrl, stop } = await startOpenLdap({ tls: { ca: tls.ca, server: leaf }, ldif: ldifEntry('o=x') });
+  const { url, ldapsUrl, stop } = await startOpenLdap({ tls: { ca: tls.ca, server: leaf }, ldif: ldifEntry('o=x') });
   onTestFinished(stop);
   expect((await diagnose(`${ldapsUrl}/o=x`)).cause).toMatch(/^The chain is incomplete.*CN=middle is missing/);
+  const untrusting = createResolver();
+  onTestFinished(untrusting.close);
+  for (const each of [`${ldapsUrl}/o=x`, `${url}/o=x`]) {
+    const { steps } = await untrusting.diagnose(each, { credentials: { dn: 'cn=a,o=x', password: 'p' } });
+    expect(steps.find(({ name }) => name === 'tls').message).toMatch(/ ca trusts .*\(tlsName\).*\(pin\)$/);
+  }
   const trusting = createResolver({ policy: { ca: `${readFileSync(tls.ca)}${readFileSync(middle.cert)}` } });
   onTestFinished(trusting.close);
   expect(await finds(`${ldapsUrl}/o=x`, {}, trusting)).toBe(true);

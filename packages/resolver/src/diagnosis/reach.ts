@@ -1,7 +1,7 @@
 import type { LdapUrl } from '@ldapurl/core';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Sink } from '../common/sink.js';
-import { describeCertificate, withoutAdvice } from '../connection/certificate.js';
+import { describeCertificate } from '../connection/certificate.js';
 import type { Connection } from '../connection/connection.js';
 import { isLegacyServer } from '../connection/tls.js';
 import type { Environment } from '../dispatch/environment.js';
@@ -132,7 +132,7 @@ export class Connector {
     if (reached instanceof ResolveError) {
       const overTls = await this.#tryTlsPort(target, reached);
       if (overTls) return overTls;
-      const message = sentences(fault?.message, `StartTLS would not work: ${withoutAdvice(reached)}`);
+      const message = sentences(fault?.message, `StartTLS would not work: ${reached.message}`);
       return { connection, tls: { status: fault ? 'error' : 'warning', message, error: reached } };
     }
     return {

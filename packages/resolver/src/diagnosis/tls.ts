@@ -1,4 +1,3 @@
-import { withoutAdvice } from '../connection/certificate.js';
 import { isCertificateAlert } from '../connection/tls.js';
 import { ResolveError } from '../error.js';
 import type { Reached } from './reach.js';
@@ -59,5 +58,5 @@ export function explainCertificate(error: ResolveError): Finding {
   const chain =
     isAlone &&
     `The chain is incomplete: the certificate of the issuer ${certificate?.issuer} is missing. If that is an intermediate authority, have the server send it. Or add it to the authorities that you trust`;
-  return { status: 'error', message: sentences(chain, withoutAdvice(error)), error };
+  return { status: 'error', message: sentences(chain, error.message), error };
 }
