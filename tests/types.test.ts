@@ -27,6 +27,8 @@ resolver.search(urls);
 resolver.changePassword(urls, change);
 resolver.groupsOf('cn=a', urls);
 resolver.delete(urls);
+process.on('SIGTERM', resolver.close);
+export const stop = (how?: { drainMs?: number }) => resolver.close(how);
 resolver.diagnose(urls, { onWarning: ({ message }) => message satisfies string });
 // @ts-expect-error
 resolver.search([389]);

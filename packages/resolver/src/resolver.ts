@@ -99,7 +99,7 @@ export interface Resolver extends AsyncDisposable {
   /** Renames the entry at the URL, or moves it to another parent. */
   rename(url: Urls, name: NewName, options?: OperationOptions): Updating;
   /** Refuses new calls, lets running ones finish for at most `drainMs`, and then closes every connection. */
-  close(options: { readonly drainMs?: number }): Promise<void>;
+  close(options?: { readonly drainMs?: number }): Promise<void>;
   /** Closes every connection. Calls that are still running fail with the code `closed`. */
   close(): Promise<void>;
 }
