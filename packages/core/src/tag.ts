@@ -2,6 +2,7 @@ import { type Dn, dn, formatDn } from '@ldapurl/dn';
 import { type Filter, filter, formatFilter } from '@ldapurl/filter';
 import { fail } from './error.js';
 import { encodeField, format, formatHost } from './format.js';
+import { escapeInExtension } from './in-extension.js';
 import { parse, toUrl } from './parse.js';
 import { decode, encode, IN_NAME } from './percent.js';
 import { fieldsOf, PARTS, type Part } from './read/layout.js';
@@ -40,7 +41,7 @@ function cut(literals: readonly string[], values: readonly Hole[]): Partial<Reco
 
 function plain(value: Hole): string {
   if (typeof value !== 'string' && typeof value !== 'number') {
-    fail('invalid-argument', 'Outside the DN and the filter, a URL template takes text or numbers');
+    fail('invalid-argument', 'Outside the DN, the filter and the extensions, a URL template takes text or numbers');
   }
   return String(value);
 }
@@ -70,6 +71,22 @@ function writeIdentifier(value: Hole): string {
     : fail('invalid-argument', 'A GUID or SID is letters, digits and hyphens');
 }
 
+function writeExtensions({ raw, values }: Field): string {
+  return values.reduce<string>((text, value, index) => {
+    // Only the template's own text decides what a value stands in, and only its own commas end an extension.
+    const before = raw
+      .slice(0, index + 1)
+      .join('x')
+      .split(',')
+      .at(-1) as string;
+    const [after = ''] = raw
+      .slice(index + 1)
+      .join('x')
+      .split(',');
+    return text + encode(escapeInExtension(value, decode(before), decode(after)), IN_NAME) + raw[index + 1];
+  }, raw[0] ?? '');
+}
+
 function writeField(field: Field | undefined, part: Part): string {
   if (!field?.values.length) return field?.raw.join('') ?? '';
   const template = () => ({ raw: field.raw.map((literal) => decode(literal)) });
@@ -83,6 +100,8 @@ function writeField(field: Field | undefined, part: Part): string {
       return join(field, writeWords);
     case 'filter':
       return encodeField(formatFilter(filter(template(), ...(field.values as Filter[]))));
+    case 'extensions':
+      return writeExtensions(field);
     default:
       return join(field, writeWord);
   }
@@ -90,7 +109,8 @@ function writeField(field: Field | undefined, part: Part): string {
 
 /**
  * A template tag that builds a URL. Each value is escaped for the DN or filter that it is in, as the `dn` and `filter`
- * tags do, and then percent-encoded, so it can never spill into another field. The first value may be a server's URL.
+ * tags do, and then percent-encoded, so it can never spill into another field. That includes a filter in
+ * parentheses inside an extension. The first value may be a server's URL.
  *
  * @example
  * format(ldapUrl`ldap://h/ou=${'R&D, West'},o=x??sub?(uid=${'*'})`);

@@ -1,5 +1,6 @@
 import { escapeDnValue } from '@ldapurl/dn';
 import { fail } from '../error.js';
+import { placeInExtension } from '../in-extension.js';
 import {
   defuse,
   findPlaceholders,
@@ -42,10 +43,12 @@ const unescapeFilter = (text: string) =>
  * Whether the placeholder is in a DN that is itself a value, as in `(member=cn={user},o=x)` or `bindname=cn={user}`.
  */
 function isInInnerDn({ part, before, after }: Slot): boolean {
-  const clause = part === 'filter' ? /([^()=]*)=([^()]*)$/ : /^([^=]*)=(?:dn:)?(.*)$/is;
-  const [, attribute = '', written = ''] = ((part === 'filter' || part === 'extensions') && clause.exec(before)) || [];
-  const [lead, rest] =
-    part === 'filter' ? [unescapeFilter(written), unescapeFilter(after.replace(/\).*/s, ''))] : [written, after];
+  const inFilter = part === 'filter' || (part === 'extensions' && placeInExtension(before, after) === 'value');
+  const clause = inFilter ? /([^()=]*)=([^()]*)$/ : /^([^=]*)=(?:dn:)?(.*)$/is;
+  const [, attribute = '', written = ''] = ((inFilter || part === 'extensions') && clause.exec(before)) || [];
+  const [lead, rest] = inFilter
+    ? [unescapeFilter(written), unescapeFilter(after.replace(/\).*/s, ''))]
+    : [written, after];
   const type = lastType(lead);
   if (!type) return false;
   const hasSeveralRdns = /^\s*[\w.-]+\s*=.*,\s*[\w.-]+\s*=/s.test(lead + rest);
