@@ -1,5 +1,5 @@
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import {
   ADMIN,
   findNode,
@@ -92,17 +92,28 @@ test("the command's tarball alone searches OpenLDAP, with the guide's plugin", a
   );
 });
 
-test('the tutorial for plugins works as written', async () => {
+test("the tutorial for plugins works as written, and its package installs without its author's files", async () => {
   const page = readFileSync(join(workspace, 'docs/writing-an-extension.md'), 'utf8');
   const block = (name) => new RegExp(`\`\`\`\\w+ ${name}\\n(.*?)\`\`\``, 's').exec(page)[1];
   const parent = scratchFolder();
   const folder = join(parent, 'ldapurl-previous');
-  const tarballs = upTo('extensions').map(tarball).join(' ');
-  await must(parent, 'sh', '-ec', block('tutorial-start.sh').replace('@ldapurl/extensions', tarballs));
+  const copies = upTo('extensions').map((name) => {
+    const copy = join(parent, basename(tarball(name)));
+    copyFileSync(tarball(name), copy);
+    return copy;
+  });
+  await must(parent, 'sh', '-ec', block('tutorial-start.sh').replace(/@ldapurl\/extensions$/m, copies.join(' ')));
   for (const name of ['index.js', 'index.test.js']) writeFileSync(join(folder, name), block(name));
   expect(await must(folder, 'sh', '-ec', block('tutorial-pack.sh'))).toMatch(/pass 2/);
+  const packed = join(scratchFolder(), 'plugin.tgz');
+  copyFileSync(join(folder, 'ldapurl-previous-1.0.0.tgz'), packed);
+  rmSync(parent, { recursive: true });
+  const manifest = JSON.parse(await must(workspace, 'tar', '-xzOf', packed, 'package/package.json'));
+  expect(manifest.keywords).toContain('ldapurl-extension');
+  expect(manifest.dependencies).toBeUndefined();
+  expect(manifest.peerDependencies).toEqual({ '@ldapurl/extensions': expect.stringMatching(/^>=\S+ <1$/) });
   const own = await startExample({ tls });
-  const user = await install([join(folder, 'ldapurl-previous-1.0.0.tgz'), ...upTo('resolver').map(tarball)], {
+  const user = await install([packed, ...upTo('resolver').map(tarball)], {
     'use.mjs': block('use.mjs').replace('ldaps://ldap.example.com', own.ldapsUrl),
   });
   const settings = [`BIND_DN=${ADMIN.dn}`, `BIND_PASSWORD=${ADMIN.password}`, `NODE_EXTRA_CA_CERTS=${tls.ca}`];
