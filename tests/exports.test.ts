@@ -27,9 +27,9 @@ const EXPORTS = {
   },
   extensions: {
     values:
-      'BerElement ExtensionError applyStudioSettings ber defineExtension explainExtension prepareRequest testExtension toLdapsearch withBuiltIns',
+      'BerElement ExtensionError applyStudioSettings ber dataOf resultOf defineExtension explainExtension prepareRequest testExtension toLdapsearch withBuiltIns',
     types: `Control EntryDraft Extension ExtensionContext ExtensionErrorCode ExtensionWarning LdapRequest PrepareOptions
-      PreparedRequest RequestField SortKey EntryWithControls ExtensionResults LdapResult ResponseControl TestAnswer TestOutcome`,
+      ExtensionUse IntermediateResponse PreparedRequest RequestField SortKey EntryWithControls ExtensionResults LdapResult ResponseControl TestAnswer TestOutcome`,
   },
   resolver: {
     values:

@@ -12,6 +12,8 @@ import type { Extension } from './types.js';
  *   apply(request, limit) { request.sizeLimit = limit; },
  * });
  */
-export function defineExtension<Value = string | undefined>(extension: Extension<Value>): Extension<Value> {
+export function defineExtension<Value = string | undefined, Result = unknown, Data = unknown>(
+  extension: Extension<Value, Result, Data>,
+): Extension<Value, Result, Data> {
   return extension;
 }

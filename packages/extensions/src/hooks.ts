@@ -3,9 +3,11 @@ import { ExtensionError } from './error.js';
 import { findIgnoredReturn, mistake } from './mistakes.js';
 import type {
   EntryDraft,
+  EntryWithControls,
   Extension,
   ExtensionResults,
   ExtensionWarning,
+  IntermediateResponse,
   LdapResult,
   ResponseControl,
 } from './types.js';
@@ -45,29 +47,69 @@ function copyOf(controls: readonly ResponseControl[] = []): ResponseControl[] {
   return controls.map(({ oid, value }) => (value ? { oid, value: new Uint8Array(value) } : { oid }));
 }
 
-export function entryHook(all: readonly InUse[], { secrets, warn }: Setting) {
-  const listeners = all.filter(({ plugin }) => plugin.onEntry);
-  if (listeners.length === 0) return undefined;
+/** An entry after the plugins. */
+export interface HookedEntry extends EntryDraft {
+  /** Set if a plugin has dropped it. */
+  drop?: true;
+  /** What each plugin has attached, under the plugin's first name. */
+  extensionData?: Record<string, unknown>;
+}
+
+const copyValue = (value: string | Uint8Array) => (typeof value === 'string' ? value : new Uint8Array(value));
+const isPending = (value: unknown) => typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+
+/** A hook that fails for one message will often fail for all. */
+function warnOnceWith(warn: Setting['warn']) {
   const warned = new Set<InUse>();
-  const warnOnce = (listener: InUse, warning: ExtensionWarning) => {
+  return (listener: InUse, warning: ExtensionWarning) => {
     if (!warned.has(listener)) warn(warning);
     warned.add(listener);
   };
-  return async (entry: ReceivedEntry): Promise<EntryDraft> => {
-    let { dn, attributes } = entry as EntryDraft; // Only copies are changed.
+}
+
+export function entryHook(all: readonly InUse[], { secrets, warn }: Setting) {
+  const listeners = all.filter(({ plugin }) => plugin.onEntry);
+  if (listeners.length === 0) return undefined;
+  const warnOnce = warnOnceWith(warn);
+  return async (entry: ReceivedEntry): Promise<HookedEntry> => {
+    const hooked: HookedEntry = { dn: entry.dn, attributes: entry.attributes as EntryDraft['attributes'] }; // Only copies are changed.
     for (const listener of listeners) {
       const { extension, plugin, value } = listener;
       try {
-        const draft = { dn, attributes: structuredClone(attributes), controls: copyOf(entry.controls) };
-        const returned = await plugin.onEntry?.(draft, value, contextOf(extension));
+        const attributes = hooked.attributes.map(({ name, values }) => ({ name, values: values.map(copyValue) }));
+        const draft: EntryWithControls = { dn: hooked.dn, attributes, controls: copyOf(entry.controls) };
+        let returned = plugin.onEntry?.(draft, value, contextOf(extension));
+        if (isPending(returned)) returned = await returned;
+        if (draft.drop === true) return { ...hooked, drop: true };
         validateEntry(draft);
         for (const text of findIgnoredReturn('onEntry', returned, draft)) warnOnce(listener, mistake(plugin, text));
-        ({ dn, attributes } = draft);
+        hooked.dn = draft.dn;
+        hooked.attributes = draft.attributes;
+        if (draft.data === undefined) continue;
+        hooked.extensionData ??= {};
+        hooked.extensionData[plugin.names[0] as string] = draft.data;
       } catch (error) {
         warnOnce(listener, failed(extension, plugin, error, secrets));
       }
     }
-    return { dn, attributes };
+    return hooked;
+  };
+}
+
+export function intermediateHook(all: readonly InUse[], { secrets, warn }: Setting) {
+  const listeners = all.filter(({ plugin }) => plugin.onIntermediate);
+  if (listeners.length === 0) return undefined;
+  const warnOnce = warnOnceWith(warn);
+  return async (response: IntermediateResponse): Promise<void> => {
+    for (const listener of listeners) {
+      const { extension, plugin, value } = listener;
+      const copy = { oid: response.oid, value: response.value && new Uint8Array(response.value) };
+      try {
+        await plugin.onIntermediate?.(copy, value, contextOf(extension));
+      } catch (error) {
+        warnOnce(listener, failed(extension, plugin, error, secrets));
+      }
+    }
   };
 }
 

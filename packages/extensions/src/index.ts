@@ -9,6 +9,7 @@ export { BerElement } from './ber-decode.js';
 export { applyStudioSettings } from './built-in/studio.js';
 export { defineExtension } from './define.js';
 export { ExtensionError, type ExtensionErrorCode } from './error.js';
+export { dataOf, resultOf } from './outputs.js';
 export { type PreparedRequest, type PrepareOptions, prepareRequest, type RequestField } from './prepare.js';
 export { withBuiltIns } from './registry.js';
 export { type TestAnswer, type TestOutcome, testExtension } from './test-extension.js';
@@ -20,7 +21,9 @@ export type {
   Extension,
   ExtensionContext,
   ExtensionResults,
+  ExtensionUse,
   ExtensionWarning,
+  IntermediateResponse,
   LdapRequest,
   LdapResult,
   ResponseControl,

@@ -3,8 +3,8 @@ import type { Extension, ExtensionWarning } from './types.js';
 
 // Finds mistakes in a plugin, such as a misspelt hook. They are only warnings, since the rest of the plugin may work.
 
-const HOOKS = ['parse', 'apply', 'onEntry', 'onResult', 'explain'];
-const KEYS = [...HOOKS, 'secret', 'alwaysCritical', 'keepsState', 'appliesLast'];
+const HOOKS = ['parse', 'apply', 'onEntry', 'onIntermediate', 'onResult', 'explain'];
+const KEYS = [...HOOKS, 'secret', 'alwaysCritical', 'keepsState', 'appliesLast', 'longLived'];
 
 function keysOf(object: object | null): string[] {
   if (!object || object === Object.prototype) return [];

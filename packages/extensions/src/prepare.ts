@@ -1,9 +1,16 @@
 import { type LdapUrl, type UrlExtension, withDefaults } from '@ldapurl/core';
 import { applyStudioSettings } from './built-in/studio.js';
 import { ExtensionError } from './error.js';
-import { entryHook, type InUse, type ReceivedEntry, resultHook } from './hooks.js';
+import { entryHook, type HookedEntry, type InUse, intermediateHook, type ReceivedEntry, resultHook } from './hooks.js';
 import { findIgnoredReturn, findMisspeltKeys, mistake } from './mistakes.js';
-import type { EntryDraft, Extension, ExtensionResults, ExtensionWarning, LdapRequest, LdapResult } from './types.js';
+import type {
+  Extension,
+  ExtensionResults,
+  ExtensionWarning,
+  IntermediateResponse,
+  LdapRequest,
+  LdapResult,
+} from './types.js';
 import { contextOf, failed, findPlugin, readValue, secretsOf } from './use.js';
 import { validateRequest } from './validate.js';
 
@@ -18,11 +25,15 @@ export interface PreparedRequest {
   /** The values of the URL's secret extensions. */
   readonly secrets: readonly string[];
   /** Passes an entry through the plugins' `onEntry`. Absent if none has one. */
-  readonly onEntry?: (entry: ReceivedEntry) => Promise<EntryDraft>;
+  readonly onEntry?: (entry: ReceivedEntry) => Promise<HookedEntry>;
+  /** Passes an intermediate response to the plugins' `onIntermediate`. Absent if none has one. */
+  readonly onIntermediate?: (response: IntermediateResponse) => Promise<void>;
   /** Passes the final result to the plugins' `onResult`, and adds what they return to `results`. Absent if none has one. */
   readonly onResult?: (result: LdapResult, results: ExtensionResults) => Promise<void>;
   /** Present if a plugin leaves state on the connection. It lists the OIDs of that plugin's controls. */
   readonly statefulControls?: readonly string[];
+  /** Present if a plugin's search may be silent for any time. */
+  readonly longLived?: true;
 }
 
 /** The options of {@link prepareRequest} and {@link testExtension}. */
@@ -126,12 +137,16 @@ export async function prepareRequest(
 
   const setting = { operation: request.operation, secrets, warn };
   const [onEntry, onResult] = [entryHook(inUse, setting), resultHook(inUse, setting)];
+  const onIntermediate = intermediateHook(inUse, setting);
+  const longLived = inUse.some(({ plugin }) => plugin.longLived === true);
   const keepsState = inUse.some(({ plugin }) => plugin.keepsState === true);
   return {
     request,
     applied,
     secrets,
     ...(onEntry && { onEntry }),
+    ...(onIntermediate && { onIntermediate }),
+    ...(longLived && { longLived }),
     ...(onResult && { onResult }),
     ...(keepsState && { statefulControls }),
   };

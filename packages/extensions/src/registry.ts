@@ -70,11 +70,12 @@ function findFault(plugin: Extension): string | undefined {
   }
   if (typeof description !== 'string') return '"description" must be text';
   if (secret !== undefined && typeof secret !== 'boolean') return '"secret" must be true or false';
-  const hook = (['parse', 'apply', 'onEntry', 'explain'] as const).find(
+  const hook = (['parse', 'apply', 'onEntry', 'onIntermediate', 'explain'] as const).find(
     (key) => !['undefined', 'function'].includes(typeof plugin[key]),
   );
   if (hook) return `"${hook}" must be a function`;
-  if (plugin.apply || plugin.onEntry || typeof plugin.onResult === 'function') return undefined;
+  if (plugin.apply || plugin.onEntry || plugin.onIntermediate || typeof plugin.onResult === 'function')
+    return undefined;
   return ['it needs an "apply", "onEntry" or "onResult" function', ...findMisspeltKeys(plugin)].join('. ');
 }
 

@@ -58,8 +58,27 @@ export interface ResponseControl {
 }
 
 /** What `onEntry` gets: a copy of the entry, and the controls that came with it. */
-export interface EntryWithControls extends EntryDraft {
+export interface EntryWithControls<Data = unknown> extends EntryDraft {
   readonly controls: readonly ResponseControl[];
+  /** Set this to true to keep the entry from later plugins and from the caller. */
+  drop?: boolean;
+  /** Set this to attach data to the entry. The caller reads it with {@link dataOf}. */
+  data?: Data;
+}
+
+/** A message that a server may send before its final result (RFC 4511 §4.13). */
+export interface IntermediateResponse {
+  readonly oid?: string;
+  readonly value?: Uint8Array;
+}
+
+/** A plugin and its value for one call, in the call's option `use`. */
+export interface ExtensionUse {
+  readonly extension: Extension;
+  /** What the hooks get, in place of what `parse` returns. It appears in no URL, message or trace. */
+  readonly value?: unknown;
+  /** As a `!` in a URL: if the plugin or its control fails, so does the call. */
+  readonly critical?: boolean;
 }
 
 /** The server's final result for a search or an update (RFC 4511 §4.1.9). */
@@ -87,9 +106,9 @@ export interface ExtensionContext {
 
 /**
  * A plugin that implements a URL extension. `Value` is what `parse` returns. With no `parse`, the value is the text
- * after `=`, if any.
+ * after `=`, if any. `Result` is what `onResult` returns, and `Data` is what `onEntry` attaches.
  */
-export interface Extension<Value = unknown> {
+export interface Extension<Value = unknown, Result = unknown, Data = unknown> {
   /** The names or OIDs that select this plugin in a URL. Letter case does not matter. */
   readonly names: readonly string[];
   /** One line on what the extension does, for `ldapurl extensions`. */
@@ -102,17 +121,24 @@ export interface Extension<Value = unknown> {
   readonly keepsState?: boolean;
   /** If true, `apply` runs after that of the other extensions, wherever this extension is in the URL. */
   readonly appliesLast?: boolean;
+  /**
+   * Set this if the search may be silent for any time. It then has a connection of its own, which is checked while it is
+   * silent, and it is never paged or repeated.
+   */
+  readonly longLived?: boolean;
   /** Reads the text after `=` into the value that the other hooks get. It should throw if the text is not valid. */
   parse?(value: string | undefined, context: ExtensionContext): Value;
   /** Changes the request in place. If it throws, its changes are discarded. */
   apply?(request: LdapRequest, value: Value, context: ExtensionContext): unknown;
   /** Called for each entry, which it may change in place. If it throws, its changes to that entry are discarded. */
-  onEntry?(entry: EntryWithControls, value: Value, context: ExtensionContext): unknown;
+  onEntry?(entry: EntryWithControls<Data>, value: Value, context: ExtensionContext): unknown;
+  /** Called for each intermediate response, once the caller has read the entries before it. Later entries wait for it. */
+  onIntermediate?(response: IntermediateResponse, value: Value, context: ExtensionContext): unknown;
   /**
    * Called with the server's final result, whether success or failure. What it returns reaches the caller in
-   * `extensionResults`.
+   * `extensionResults`, and with its type through {@link resultOf}.
    */
-  onResult?(result: LdapResult, value: Value, context: ExtensionContext): unknown;
+  onResult?(result: LdapResult, value: Value, context: ExtensionContext): Result | PromiseLike<Result>;
   /** Says what this value does, for `ldapurl parse`. The default is the description. */
   explain?(value: Value, context: ExtensionContext): string;
 }

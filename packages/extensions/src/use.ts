@@ -1,17 +1,21 @@
 import type { LdapUrl, UrlExtension } from '@ldapurl/core';
 import { hasName, isSecret, messageOf, STUDIO_SETTING, withoutSecrets } from '@ldapurl/text';
 import { ExtensionError } from './error.js';
-import type { Extension, ExtensionContext, ExtensionWarning } from './types.js';
+import type { Extension, ExtensionContext, ExtensionUse, ExtensionWarning } from './types.js';
 
-export function findPlugin(plugins: readonly Extension[], { type }: UrlExtension): Extension | undefined {
-  return plugins.find(({ names }) => hasName(names, type));
+/** An extension of a URL, or one that the resolver has added for an item of the option `use`. */
+type Named = UrlExtension & { readonly use?: ExtensionUse };
+
+export function findPlugin(plugins: readonly Extension[], { type, use }: Named): Extension | undefined {
+  return use?.extension ?? plugins.find(({ names }) => hasName(names, type));
 }
 
 export function contextOf({ type, critical }: UrlExtension): ExtensionContext {
   return { name: type.toLowerCase(), critical };
 }
 
-export function readValue(plugin: Extension, extension: UrlExtension): unknown {
+export function readValue(plugin: Extension, extension: Named): unknown {
+  if (extension.use?.value !== undefined) return extension.use.value;
   return plugin.parse ? plugin.parse(extension.value, contextOf(extension)) : extension.value;
 }
 

@@ -53,6 +53,9 @@ export interface EntryJson {
  * entry.date('whenCreated'); // a Date
  */
 export class Entry implements EntryData {
+  /** What plugins have attached to the entry, if anything. Read it with `dataOf`. */
+  declare readonly extensionData?: Readonly<Record<string, unknown>>;
+
   constructor(
     readonly dn: string,
     readonly attributes: readonly AttributeData[],
@@ -160,4 +163,14 @@ const MAX_COPIED = 64;
 export function asBuffer(value: Value): Buffer {
   if (typeof value === 'string' || value.length <= MAX_COPIED) return Buffer.from(value);
   return Buffer.from(value.buffer, value.byteOffset, value.length);
+}
+
+/** The entry that plugins have left, or undefined if one has dropped it. */
+export function fromPlugins(
+  hooked: Pick<Entry, 'dn' | 'attributes' | 'extensionData'> & { readonly drop?: true },
+  server: string | undefined,
+): Entry | undefined {
+  if (hooked.drop) return undefined;
+  const entry = new Entry(hooked.dn, hooked.attributes, server);
+  return hooked.extensionData ? Object.assign(entry, { extensionData: hooked.extensionData }) : entry;
 }

@@ -26,10 +26,10 @@ import type { InputValue } from './operations/attributes.js';
 import { compare } from './operations/compare.js';
 import { remove } from './operations/delete.js';
 import { type Modification, modify } from './operations/modify.js';
-import { checkOptions, OPERATION_KINDS, RESOLVER_KINDS } from './operations/options.js';
+import { checkOptions, REQUEST_KINDS, RESOLVER_KINDS } from './operations/options.js';
 import { type NewName, rename } from './operations/rename.js';
 import { Runner } from './operations/runner.js';
-import type { OperationOptions, Search, SearchOptions, Updated, Updating } from './operations/types.js';
+import type { OperationOptions, RequestOptions, Search, SearchOptions, Updated, Updating } from './operations/types.js';
 import type { ResolverOptions, Urls } from './policy/types.js';
 import { ResultCode } from './protocol/result.js';
 
@@ -62,7 +62,7 @@ export interface Resolver extends AsyncDisposable {
    * Sets the password of the entry at the URL, as an administrator does. The server hashes it, and does not ask for the
    * old one.
    */
-  setPassword(entryUrl: Urls, newPassword: string, options?: OperationOptions): Promise<PasswordChange>;
+  setPassword(entryUrl: Urls, newPassword: string, options?: RequestOptions): Promise<PasswordChange>;
   /**
    * Returns the user's groups. A `groupsUrl` with `{dn}` or `{uid}` in it is a template for the search. With any other,
    * every known kind of membership counts, in the groups that the URL selects. It throws if a limit or a failure may have
@@ -85,19 +85,19 @@ export interface Resolver extends AsyncDisposable {
    */
   ping(url: Urls, options?: OperationOptions): Promise<{ readonly server: string; readonly durationMs: number }>;
   /** Asks the server whether the attribute of the entry at the URL has this value. */
-  compare(url: Urls, attribute: string, value: InputValue, options?: OperationOptions): Promise<boolean>;
+  compare(url: Urls, attribute: string, value: InputValue, options?: RequestOptions): Promise<boolean>;
   /** Creates the entry at the URL, with these attributes. */
   add(
     url: Urls,
     attributes: Readonly<Record<string, InputValue | readonly InputValue[]>>,
-    options?: OperationOptions,
+    options?: RequestOptions,
   ): Updating;
   /** Changes the attributes of the entry at the URL. The server makes all of the changes, or none. */
-  modify(url: Urls, changes: readonly Modification[], options?: OperationOptions): Updating;
+  modify(url: Urls, changes: readonly Modification[], options?: RequestOptions): Updating;
   /** Deletes the entry at the URL. */
-  delete(url: Urls, options?: OperationOptions): Updating;
+  delete(url: Urls, options?: RequestOptions): Updating;
   /** Renames the entry at the URL, or moves it to another parent. */
-  rename(url: Urls, name: NewName, options?: OperationOptions): Updating;
+  rename(url: Urls, name: NewName, options?: RequestOptions): Updating;
   /** Refuses new calls, lets running ones finish for at most `drainMs`, and then closes every connection. */
   close(options?: { readonly drainMs?: number }): Promise<void>;
   /** Closes every connection. Calls that are still running fail with the code `closed`. */
@@ -125,9 +125,9 @@ export function resolverIn(environment: Environment): Resolver {
   // Bound, and no arrow function: Vitest refuses a hook such as `afterAll(resolver.close)` if its source shows a parameter.
   const close = runner.close.bind(runner);
 
-  function start(name: Operation['name'], url: Urls, operation: () => Operation, options: OperationOptions = {}) {
+  function start(name: Operation['name'], url: Urls, operation: () => Operation, options: RequestOptions = {}) {
     const source = (sink: Sink) => {
-      checkOptions(options, OPERATION_KINDS);
+      checkOptions(options, REQUEST_KINDS);
       return startCall(environment, operation(), url, options, sink);
     };
     return runner.stream(name, source, options);

@@ -54,7 +54,7 @@ function decode(pieces: readonly Buffer[]): string {
   const framer = new Framer(1 << 20, (bytes, start, end) => {
     const reader = new Reader(bytes, start);
     if (reader.integer(Tag.Integer, end) === 0) readNotification(reader, end);
-    else readResponse(reader, end, Done.Search, reply, entries);
+    else readResponse(reader, end, Done.Search, reply, entries, true);
   });
   try {
     for (const piece of pieces) framer.push(piece);

@@ -15,6 +15,7 @@ export interface Warning {
   readonly code:
     | 'extension-ignored'
     | 'plugin-mistake'
+    | 'intermediate-ignored'
     | 'starttls-declined'
     | 'referral-loop'
     | 'field-ignored'

@@ -9,7 +9,7 @@ import { gapOf, type Reference, type Warning } from './notes.js';
 export interface Task {
   /** How many of its entries have reached the caller. */
   readonly delivered: number;
-  /** Whether an update or a user's password has gone out. */
+  /** Whether an update or a user's password has gone out, or a plugin has heard what it must not hear twice. */
   isSent: boolean;
   /** Set while the entries of another task come first. It settles when they have all been delivered. */
   readonly turn?: Promise<void>;

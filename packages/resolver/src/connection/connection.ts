@@ -260,7 +260,8 @@ export class Connection implements ReaderListener, TimeoutListener {
     const id = reader.integer(Tag.Integer, end);
     const request = this.#pending.get(id);
     if (request) {
-      if (!readResponse(reader, end, request.done, request.reply, this.#entries)) return;
+      if (!readResponse(reader, end, request.done, request.reply, this.#entries, request.buffering.keepsIntermediates))
+        return;
       if (this.#touched.at(-1) !== request) {
         this.#touched.push(request);
         this.#noteProgress(request);

@@ -8,6 +8,10 @@ export interface Buffering {
   readonly highWater: number;
   /** Past that, either the whole connection is paused, or this request is abandoned. */
   readonly overflow: 'pause' | 'abandon';
+  /** Without this, an intermediate response is only noted, and does not count as progress. */
+  readonly keepsIntermediates?: boolean;
+  /** Lifts the idle time-out. */
+  readonly isLongLived?: boolean;
   /** Called when the request ends, whether or not its responses have been read. With no result, it failed. */
   readonly onEnd?: (result: FinalResult | undefined) => void;
 }

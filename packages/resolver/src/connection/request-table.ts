@@ -77,7 +77,7 @@ export class RequestTable {
     for (const request of this.#inOrder.toArray()) {
       progressAt = Math.max(progressAt, request.heardAt);
       const { awaitedAt = now } = request;
-      if (!request.isAwaited) continue;
+      if (!request.isAwaited || request.buffering.isLongLived) continue;
       const untilSilence = Math.max(this.listener.heardAt, awaitedAt) + silenceMs - now;
       const untilTimeout = Math.max(progressAt, awaitedAt) + idleTimeoutMs - now;
       if (untilSilence <= 0 && !request.wasSilenceReported) {

@@ -1,4 +1,5 @@
 import type { LdapUrl } from '@ldapurl/core';
+import type { ExtensionUse } from '@ldapurl/extensions';
 import type { Cancellation } from '../common/cancellation.js';
 import type { Sink } from '../common/sink.js';
 import { isFor } from '../policy/credentials.js';
@@ -10,6 +11,7 @@ import { refuseUnsupported } from './criticality.js';
 import type { Environment } from './environment.js';
 import { locate, ownTarget, readUrls } from './locate.js';
 import type { Answer, Call, Operation, Request, SearchSettings } from './types.js';
+import { withUses } from './use.js';
 
 /** The servers that these URLs name, with a default or a discovered one for a URL that has no host. */
 export async function locateAll(
@@ -83,7 +85,7 @@ export function startCall(
   environment: Environment,
   { name, dispatch }: Operation,
   url: Urls,
-  options: CallOptions & SearchSettings,
+  options: CallOptions & SearchSettings & { readonly use?: readonly ExtensionUse[] },
   sink: Sink,
 ): Promise<Answer> {
   const send = (named: readonly Target[]) => {
@@ -92,7 +94,7 @@ export function startCall(
     const request = firstRequest({ environment, operation: name, settings: options, gate }, targets, sink);
     return dispatch(request, { onEntries: ({ entries }) => sink.deliver(entries) });
   };
-  const urls = readUrls(url);
+  const urls = options.use?.length ? withUses(readUrls(url), options.use) : readUrls(url);
   if (isUpdate(name) && urls.some(({ filter, scope = 'base' }) => filter || scope !== 'base')) {
     const message = `The URL's scope and filter are ignored: the ${name} acts only on the entry that its DN names`;
     sink.warn({ code: 'field-ignored', message });

@@ -45,7 +45,9 @@ export function asResolveError(error: unknown): unknown {
 
 /** Throws as preparing the URL would for a critical extension that no plugin has, and runs no plugin. */
 export async function refuseUnsupported(url: LdapUrl, plugins: readonly Extension[]): Promise<void> {
-  const extensions = url.extensions?.filter(({ type }) => !plugins.some(({ names }) => hasName(names, type)));
+  const extensions = url.extensions?.filter(
+    (each) => !('use' in each) && !plugins.some(({ names }) => hasName(names, each.type)),
+  );
   await prepareRequest({ ...url, extensions }, plugins).catch((error) => Promise.reject(asResolveError(error)));
 }
 

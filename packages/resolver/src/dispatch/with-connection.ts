@@ -34,7 +34,7 @@ function retryReasons(error: unknown, lease: Lease, hasDelivered: boolean): Retr
 }
 
 /** Gets a connection as the policy has permitted it. The caller must release it. */
-export async function acquire(request: PermittedRequest, need: Need): Promise<Lease> {
+export async function acquire(request: PermittedRequest, need: Need | 'own'): Promise<Lease> {
   const { call, target, prepared, permission, cancellation } = request;
   const { pool, rejections, clock, rules } = call.environment;
   if (call.connection?.server === permission.server.name) return new Lease(call.connection);

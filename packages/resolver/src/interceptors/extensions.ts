@@ -12,7 +12,7 @@ import {
   type ResultListener,
   type ServerRequest,
 } from '../dispatch/types.js';
-import { Entry } from '../entry.js';
+import { fromPlugins } from '../entry.js';
 import { hasCode } from '../error.js';
 import { entryControls } from '../protocol/controls/control.js';
 import { codeOf, ResultCode } from '../protocol/result.js';
@@ -59,8 +59,8 @@ async function throughPlugins(
   if (!onEntry) return deliver(batch);
   for (const entry of batch.entries) {
     const received = { dn: entry.dn, attributes: entry.attributes, controls: entryControls.get(entry) };
-    const { dn, attributes } = await cancellation.race(onEntry(received));
-    if (!(await deliver({ ...batch, entries: [new Entry(dn, attributes, entry.server)] }))) return false;
+    const kept = fromPlugins(await cancellation.race(onEntry(received)), entry.server);
+    if (kept && !(await deliver({ ...batch, entries: [kept] }))) return false;
   }
   return true;
 }

@@ -2,6 +2,7 @@ import type { UrlExtension } from '@ldapurl/core';
 import { encodeFilter, parseFilter } from '@ldapurl/filter';
 import { isCritical, ownersOf } from '../common/extension-failure.js';
 import type { PendingRequest } from '../connection/pending-request.js';
+import { handOnInOrder } from '../dispatch/intermediates.js';
 import type { Answer, Dispatch, Handler, SearchRequest, SentRequest } from '../dispatch/types.js';
 import { beforeSending } from '../dispatch/with-connection.js';
 import { PAGED_RESULTS, pageControl, readCookie } from '../protocol/controls/paged-results.js';
@@ -22,6 +23,7 @@ const BUSY_PAUSES_MS = [2, 10, 50, 250];
 export interface PagedRequest extends SearchRequest, SentRequest {
   /** 0 if the search is not to be paged. */
   readonly pageSize: number;
+  readonly isLongLived?: boolean;
 }
 
 /** The extensions that asked for pages. */
@@ -74,8 +76,17 @@ class PageRun {
         const endless = this.#cookie && counter.turnPage();
         // The next page is asked for before this one is handed on, so that the server and the caller work side by side.
         if (this.#cookie && !endless) this.#ask(this.#cookie);
-        const wantsMore =
-          entries.length === 0 || (await handler.onEntries({ request, entries, bytes, page, hasRanges }));
+        const wantsMore = reply.intermediates
+          ? await handOnInOrder(request, reply, (part) =>
+              handler.onEntries({
+                request,
+                entries: part,
+                bytes: (bytes * part.length) / entries.length,
+                page,
+                hasRanges,
+              }),
+            )
+          : entries.length === 0 || (await handler.onEntries({ request, entries, bytes, page, hasRanges }));
         if (!wantsMore) return { request, ending: 'stopped', result: NO_RESULT };
         if (endless) throw endless;
         if (isLast) return { request, ending, result };
@@ -122,13 +133,17 @@ class PageRun {
   }
 
   #ask(cookie?: Buffer, repeats = 0): void {
-    const { lease, pageSize } = this.request;
+    const { lease, pageSize, prepared } = this.request;
     const keepsLease = (result: FinalResult) => !!this.#cookieOf(result) || this.#isBusy(result);
     this.#cookie = undefined;
     this.#asked = { cookie, repeats };
-    if (!pageSize && !cookie) lease.send(this.#message(), Done.Search, { keepsLease });
-    else
-      lease.send(this.#message(pageSize || PAGE_SIZE, cookie), Done.Search, { keepsLease, highWater: PAGE_HIGH_WATER });
+    const isPaged = pageSize > 0 || !!cookie;
+    lease.send(isPaged ? this.#message(pageSize || PAGE_SIZE, cookie) : this.#message(), Done.Search, {
+      keepsLease,
+      highWater: isPaged ? PAGE_HIGH_WATER : undefined,
+      keepsIntermediates: !!prepared.onIntermediate,
+      isLongLived: this.request.isLongLived,
+    });
   }
 
   /** After "busy". Only a page of which nothing has come is asked for again. */

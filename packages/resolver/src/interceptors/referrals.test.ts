@@ -259,7 +259,8 @@ test('a referral to the same server that adds StartTLS is no loop', async () => 
   const server = createServer((socket) => {
     if (server.asked)
       return void socket
-        .pipe(connect(a.port, '127.0.0.1'))
+        .on('error', () => {})
+        .pipe(connect(a.port, '127.0.0.1').on('error', () => {}))
         .pipe(socket)
         .on('error', () => {});
     server.asked = true;

@@ -6,7 +6,7 @@ import type { Sink } from '../common/sink.js';
 import { lower, sizeLimitError } from '../common/size-limit.js';
 import { asResolveError } from '../dispatch/criticality.js';
 import { readUrls } from '../dispatch/locate.js';
-import { Entry } from '../entry.js';
+import { type Entry, fromPlugins } from '../entry.js';
 import { ResolveError } from '../error.js';
 import { ResultCode, redactAll } from '../protocol/result.js';
 import { prepareOffline } from './prepare.js';
@@ -69,8 +69,9 @@ export async function searchFile(
         }));
         const draft = { dn: detached(entry.dn), attributes };
         const shown = onEntry ? await onEntry(draft).catch((error) => Promise.reject(asResolveError(error))) : draft;
-        batch.push(new Entry(shown.dn, shown.attributes, undefined));
-        if (onEntry) await stream.deliver(batch.splice(0));
+        const kept = fromPlugins(shown, undefined);
+        if (kept) batch.push(kept);
+        if (onEntry && kept) await stream.deliver(batch.splice(0));
       }
     }
     if (batch.length > 0) await stream.deliver(batch);

@@ -1,7 +1,7 @@
 import { ANY, COUNT, checkShape, FLAG, HOOK, type Kind, LIST, TEXTS } from '../common/shape.js';
 import { checkCredentials } from '../policy/credentials.js';
 import type { ResolverOptions } from '../policy/types.js';
-import type { OperationOptions, SearchOptions } from './types.js';
+import type { OperationOptions, RequestOptions, SearchOptions } from './types.js';
 
 export const RESOLVER_KINDS: Record<keyof ResolverOptions, Kind> = {
   policy: ANY,
@@ -22,8 +22,10 @@ export const OPERATION_KINDS: Record<keyof OperationOptions, Kind> = {
   onWarning: HOOK,
 };
 
+export const REQUEST_KINDS: Record<keyof RequestOptions, Kind> = { ...OPERATION_KINDS, use: LIST };
+
 export const SEARCH_KINDS: Record<keyof SearchOptions, Kind> = {
-  ...OPERATION_KINDS,
+  ...REQUEST_KINDS,
   sizeLimit: COUNT,
   timeLimit: COUNT,
   pageSize: COUNT,

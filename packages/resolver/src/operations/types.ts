@@ -1,4 +1,4 @@
-import type { ExtensionResults } from '@ldapurl/extensions';
+import type { ExtensionResults, ExtensionUse } from '@ldapurl/extensions';
 import type { Reference, Warning } from '../common/notes.js';
 import type { SearchSettings } from '../dispatch/types.js';
 import type { Entry } from '../entry.js';
@@ -19,8 +19,14 @@ export interface OperationOptions {
   readonly onWarning?: (warning: Warning) => void;
 }
 
+/** The options of a compare or an update. */
+export interface RequestOptions extends OperationOptions {
+  /** Plugins and their values, for this call only. They are applied after the URL's extensions, and before the policy. */
+  readonly use?: readonly ExtensionUse[];
+}
+
 /** The options of {@link Resolver.search}. */
-export interface SearchOptions extends OperationOptions, SearchSettings {}
+export interface SearchOptions extends RequestOptions, SearchSettings {}
 
 /** What a search reports besides its entries. The lists grow while the search runs. */
 export interface Notes {
@@ -31,7 +37,7 @@ export interface Notes {
   readonly extensionResults: Readonly<ExtensionResults>;
 }
 
-/** What an update resolves to: undefined, unless a plugin that the URL names has an `onResult`. */
+/** What an update resolves to: undefined, unless a plugin of the call has an `onResult`. */
 export type Updated = Pick<Notes, 'extensionResults' | 'warnings'> | undefined;
 
 /** A promise of {@link Updated}. It is typed with `any` so that it also fits where `Promise<void>` is expected. */

@@ -1,6 +1,6 @@
 import { Cancellation } from '../common/cancellation.js';
 import type { Connection } from '../connection/connection.js';
-import type { PendingRequest } from '../connection/pending-request.js';
+import type { Buffering, PendingRequest } from '../connection/pending-request.js';
 import { ResolveError } from '../error.js';
 import type { Done } from '../protocol/reader.js';
 import type { Message } from '../protocol/requests.js';
@@ -11,7 +11,7 @@ import type { PoolEntry } from './pool-entry.js';
 const HIGH_WATER = { exclusive: 64 * 1024, shared: 256 * 1024 };
 const LEFT = /* @__PURE__ */ new ResolveError('aborted', 'The operation was abandoned');
 
-export interface SendOptions {
+export interface SendOptions extends Pick<Buffering, 'keepsIntermediates' | 'isLongLived'> {
   /** Whether this result calls for another request on the same connection. If not, the result ends the lease. */
   readonly keepsLease?: (result: FinalResult) => boolean;
   readonly highWater?: number;
@@ -30,7 +30,7 @@ export class Lease {
 
   constructor(
     readonly connection: Connection,
-    /** Absent for a connection that the caller already holds under another lease. */
+    /** Absent for a connection that the caller holds under another lease, or has to itself. */
     readonly entry?: PoolEntry,
     /** Whether the connection was opened for earlier work, and so may have been dropped unnoticed since. */
     readonly isReused = false,
@@ -47,10 +47,16 @@ export class Lease {
   }
 
   /** The lease ends when the server has answered, so a caller who is slow to read keeps nobody waiting. */
-  send(message: Message, done: Done, { keepsLease, highWater }: SendOptions = {}): PendingRequest {
+  send(
+    message: Message,
+    done: Done,
+    { keepsLease, highWater, keepsIntermediates, isLongLived }: SendOptions = {},
+  ): PendingRequest {
     this.pending = this.connection.send(message, done, {
       highWater: highWater ?? (this.isShared ? HIGH_WATER.shared : HIGH_WATER.exclusive),
       overflow: this.isShared ? 'abandon' : 'pause',
+      keepsIntermediates,
+      isLongLived,
       onEnd: (result) => {
         if (!result || !keepsLease?.(result)) this.release();
       },

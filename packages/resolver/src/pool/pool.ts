@@ -36,7 +36,13 @@ export class Pool {
   ) {}
 
   /** `dn` is that of the request, and shows a health check where to look. */
-  async acquire(route: Route, need: Need, dn: string, cancellation: Cancellation, chooser?: Chooser): Promise<Lease> {
+  async acquire(
+    route: Route,
+    need: Need | 'own',
+    dn: string,
+    cancellation: Cancellation,
+    chooser?: Chooser,
+  ): Promise<Lease> {
     const host = this.hostOf(route.server);
     const { isFresh } = host;
     if (!isFresh) await cancellation.race(host.refresh());
@@ -44,7 +50,9 @@ export class Pool {
     if (permitted.length === 0) throw route.checkAddress(host.servers[0]?.address ?? '');
     const server = chooser?.choose(permitted) ?? (firstUp(permitted) as ServerPool);
     try {
-      return await server.acquire(route, need, dn, cancellation);
+      return await (need === 'own'
+        ? server.openOwn(route, dn, cancellation)
+        : server.acquire(route, need, dn, cancellation));
     } catch (error) {
       // The name may have moved since it was looked up.
       if (isFresh && isOutage(error)) await cancellation.race(host.refresh());

@@ -9,13 +9,13 @@ import { isAboutCredentials } from '../protocol/bind-reason.js';
 import { isUnavailable } from '../protocol/result.js';
 import { Capacity } from './capacity.js';
 import { ConnectionGroup, Opening, type Queue, SLOW_MS, TICK_MS } from './connection-group.js';
-import type { Lease } from './lease.js';
+import { Lease } from './lease.js';
 import { anonymousBind, ping, read } from './ping.js';
 import { type EntryOwner, type Need, PoolEntry, type State } from './pool-entry.js';
 import { type Checker, isOutage, ServerHealth } from './server-health.js';
 
 /** Opens a connection that is ready for requests: secured, and bound unless the route says otherwise. */
-export type Connect = (route: Route, opening: Opening) => Promise<Connection>;
+export type Connect = (route: Route, opening: Pick<Opening, 'cancellation'> & Partial<Opening>) => Promise<Connection>;
 
 export type PoolRules = Pick<Rules, 'maxConnections' | 'maxBindAgeMs' | 'connectTimeoutMs' | 'silenceMs'>;
 
@@ -109,6 +109,20 @@ export class ServerPool implements EntryOwner, Checker {
       cancellation.onCancel = leave;
       this.#schedule();
     });
+  }
+
+  /** Opens a connection that the pool neither counts nor keeps. The caller must close it. */
+  async openOwn(route: Route, dn: string, cancellation: Cancellation): Promise<Lease> {
+    this.#lastRoute = { ...route, address: this.address };
+    this.#lastDn = dn;
+    const connection = await this.connect(this.#lastRoute, { cancellation });
+    try {
+      if (this.health.isWatched && connection.responses === 0) await ping(connection, read(''), cancellation);
+      return new Lease(connection);
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
   }
 
   async check(cancellation: Cancellation): Promise<number> {

@@ -1,3 +1,4 @@
+import type { IntermediateResponse } from '@ldapurl/extensions';
 import type { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
 import { entryControls, type HasControls, readControls } from './controls/control.js';
@@ -25,10 +26,20 @@ export interface SearchReference {
   readonly position: number;
 }
 
+/** RFC 4511 §4.13 */
+interface Intermediate extends IntermediateResponse {
+  /** How many of its reply's entries came before it. */
+  readonly position: number;
+}
+
+const [INTERMEDIATE_NAME, INTERMEDIATE_VALUE] = [0x80, 0x81];
+
 /** What has arrived for a request since it was last read. */
 export class Reply {
   readonly entries: Entry[] = [];
   readonly references: SearchReference[] = [];
+  /** Undefined if none has come, and empty if nobody listens for those that have. */
+  intermediates: Intermediate[] | undefined;
   /** The bytes that these took on the wire. */
   size = 0;
   /** Whether an entry has only a range of some attribute's values. */
@@ -78,12 +89,17 @@ export function readResponse(
   done: Done,
   reply: Reply,
   entries: EntryDecoder,
+  keepsIntermediates = false,
 ): boolean {
   const tag = reader.peek(messageEnd);
   const end = reader.enter(tag, messageEnd);
   const size = messageEnd - reader.at;
-  if (tag === Tag.Intermediate) return false;
-  if (tag === Tag.Entry && done === Done.Search) {
+  if (tag === Tag.Intermediate) {
+    reply.intermediates ??= [];
+    if (!keepsIntermediates) return false;
+    const oid = reader.optional(INTERMEDIATE_NAME, end)?.toString();
+    reply.intermediates.push({ oid, value: reader.optional(INTERMEDIATE_VALUE, end), position: reply.entries.length });
+  } else if (tag === Tag.Entry && done === Done.Search) {
     const entry = entries.decode(reader, end);
     reader.at = end;
     if (end < messageEnd) entryControls.set(entry, readControls(reader, messageEnd));

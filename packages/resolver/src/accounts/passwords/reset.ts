@@ -7,9 +7,9 @@ import type { Dispatch, PermittedRequest } from '../../dispatch/types.js';
 import { freshBind } from '../../interceptors/fresh-bind.js';
 import { invalid } from '../../operations/attributes.js';
 import { exchange } from '../../operations/exchange.js';
-import { checkOptions, OPERATION_KINDS } from '../../operations/options.js';
+import { checkOptions, REQUEST_KINDS } from '../../operations/options.js';
 import { routed } from '../../operations/routed.js';
-import type { OperationOptions } from '../../operations/types.js';
+import type { RequestOptions } from '../../operations/types.js';
 import type { Urls } from '../../policy/types.js';
 import { newPasswordRequest, refusalOf } from '../../protocol/password-change.js';
 import { ResultCode, withoutSecretsIn } from '../../protocol/result.js';
@@ -22,10 +22,10 @@ export async function setPassword(
   environment: Environment,
   url: Urls,
   password: string,
-  options: OperationOptions,
+  options: RequestOptions,
   sink: Sink,
 ): Promise<PasswordChange> {
-  checkOptions(options, OPERATION_KINDS);
+  checkOptions(options, REQUEST_KINDS);
   if (typeof password !== 'string') invalid('The new password must be text');
   if (!isSendable(password)) return UNSENDABLE;
   let rejection: PasswordChange | undefined;

@@ -59,6 +59,8 @@ export class Attempt implements Handler {
   onEntries(batch: Batch): Promise<boolean> {
     const { cap } = this.plan;
     this.count += batch.entries.length;
+    // A plugin hears intermediate responses in their place among the entries, so those cannot be held back.
+    if (batch.request.prepared.onIntermediate) this.#held = undefined;
     if (!this.#held) return cap && this.size >= cap ? this.#deliver(batch).then(() => false) : this.#deliver(batch);
     this.#held.push(batch);
     this.#heldBytes += batch.bytes;
