@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 
 const PROGRAM = `
 import { parse } from '@ldapurl/core';
+import { defineExtension, resultOf } from '@ldapurl/extensions';
 import { createResolver, Entry, listServers, resolve, ResolveError } from '@ldapurl/resolver';
 import type { AuthenticateOptions, Authentication, CertificateSummary, ChangeClaim, Claim, Resolver } from '@ldapurl/resolver';
 
@@ -49,6 +50,14 @@ export async function logins() {
   if (passed.ok) passed.groups.length;
   // @ts-expect-error
   await resolver.authenticate(urls, claim, { groups: urls, nestd: true });
+}
+
+const extension = defineExtension({ names: ['x-n'], description: '', parse: Number, onResult: async (_, count) => ({ count }) });
+export async function plugins() {
+  const result = resultOf(extension, await resolver.delete(urls, { use: [{ extension, value: 1 }] }));
+  result?.count satisfies number | undefined;
+  // @ts-expect-error
+  result?.cuont;
 }
 
 // Mocks and wrappers that were written for one signature.
