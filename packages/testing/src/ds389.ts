@@ -22,6 +22,8 @@ export interface Ds389Options {
   readonly settings?: Settings;
   /** Changes the text of dse.ldif, as a plugin's settings need. */
   readonly edit?: (config: string) => string;
+  /** Turns on content synchronization (RFC 4533), and the change log that it reads. */
+  readonly sync?: boolean;
 }
 
 function record(dn: string, objectClass: string | undefined, attributes: Settings): string {
@@ -63,8 +65,15 @@ function configure(values: Settings, settings: Settings): string {
   ].join('\n\n');
 }
 
+function withSync(config: string): string {
+  const enable = (name: string) => new RegExp(`^(dn: cn=${name},cn=plugins,cn=config\\n(?:.+\\n)*?nsslapd-pluginenabled:) off`, 'im');
+  return config
+    .replace(enable('Retro Changelog Plugin'), '$1 on\nnsslapd-attribute: nsuniqueid:targetUniqueId')
+    .replace(enable('Content Synchronization'), '$1 on');
+}
+
 /** Starts a throwaway 389 Directory Server for `o=x`, with its default limits, which anyone may read. */
-export async function startDs389({ ldif, settings, edit = String }: Ds389Options) {
+export async function startDs389({ ldif, settings, edit = String, sync }: Ds389Options) {
   const { root, env } = isolated('ds389');
   const port = await freePort();
   const folder = scratchFolder();
@@ -92,7 +101,8 @@ export async function startDs389({ ldif, settings, edit = String }: Ds389Options
     ldapi_enabled: 'on',
     ldapi_autobind: 'off',
   };
-  writeFileSync(join(instance, 'dse.ldif'), edit(configure(values, { 'nsslapd-listenhost': LOOPBACK, ...settings })));
+  const config = edit(configure(values, { 'nsslapd-listenhost': LOOPBACK, ...settings }));
+  writeFileSync(join(instance, 'dse.ldif'), sync ? withSync(config) : config);
 
   const source = join(folder, 'entries.ldif');
   writeFileSync(source, `${record('o=x', 'organization', { o: 'x', aci: OPEN_TO_ALL })}\n\n${ldif}`);
@@ -102,17 +112,19 @@ export async function startDs389({ ldif, settings, edit = String }: Ds389Options
   const [skipped] = /skipping entry.*/i.exec(readFileSync(join(folder, 'log/errors'), 'utf8')) ?? [];
   if (skipped) throw new Error(`389 DS did not load the LDIF: ${skipped}`);
 
-  const daemon = await startDaemon(
-    [program, ...words, '-D', instance, '-i', join(folder, 'run/pid'), '-d', '0'],
-    env,
-    port,
-  );
+  const start = () => startDaemon([program, ...words, '-D', instance, '-i', join(folder, 'run/pid'), '-d', '0'], env, port);
+  let daemon = await start();
   return {
     port,
     url: `ldap://${LOOPBACK}:${port}`,
     /** 389 DS changes a password only over TLS or this socket. */
     ldapiUrl: `ldapi://${encodeURIComponent(values.ldapi)}`,
     admin: MANAGER,
+    /** Drops every connection, and keeps the port and the data. */
+    async restart() {
+      await daemon.stop();
+      daemon = await start();
+    },
     async stop() {
       await daemon.stop();
       rmSync(`/dev/shm/sem.${name}.stats`, { force: true });

@@ -57,7 +57,7 @@ function configure(
     // The attributes that the standards' examples make up, under the enterprise number for examples (RFC 5612).
     `attributetype ( 1.3.6.1.4.1.32473.1 NAME 'int' ${octets} )`,
     `attributetype ( 1.3.6.1.4.1.32473.2 NAME 'four-octet' ${octets} )`,
-    ...['back_mdb', 'back_ldap', 'sssvlv', 'ppolicy', 'dynlist', 'deref']
+    ...['back_mdb', 'back_ldap', 'sssvlv', 'ppolicy', 'dynlist', 'deref', 'syncprov']
       .filter((name) => modules && existsSync(`${modules}/${name}.so`))
       .map((name) => `moduleload "${modules}/${name}.so"`),
     ...(tls

@@ -1,0 +1,104 @@
+import { ber, dataOf, defineExtension, type LdapRequest, type ResponseControl } from '@ldapurl/extensions';
+import { type Entry, type OperationOptions, ResolveError, type Resolver, type Urls } from '@ldapurl/resolver';
+
+// The messages of RFC 4533 §2.
+
+const SYNC_REQUEST = '1.3.6.1.4.1.4203.1.9.1.1';
+const SYNC_STATE = '1.3.6.1.4.1.4203.1.9.1.2';
+const SYNC_INFO = '1.3.6.1.4.1.4203.1.9.1.4';
+const [ADD, MODIFY, DELETE] = [1, 2, 3];
+const [REFRESH_DELETE, REFRESH_PRESENT, ID_SET] = [0xa1, 0xa2, 0xa3];
+const [BOOLEAN, SET] = [0x01, 0x31];
+
+/**
+ * refreshAndPersist, even for one pass: in refreshOnly, OpenLDAP leaves out an entry that changes during the search.
+ *
+ * It has no cookie. After one, OpenLDAP and 389 DS say nothing of entries below a renamed one or of what a restored
+ * backup undid, and 389 DS says nothing of an entry that has left the filter.
+ */
+const REQUEST = ber.sequence([ber.enumerated(3)]);
+
+export interface Notice {
+  readonly id: string;
+  readonly isDeleted: boolean;
+}
+
+/** Each call may wait, and holds the server back until it has finished. */
+export interface Listener {
+  /** Changes what is searched for. */
+  adjust?(request: LdapRequest): void;
+  onEntries(entries: readonly Entry[], noticeOf: (entry: Entry) => Notice): unknown;
+  onDeleted(ids: readonly string[]): unknown;
+  /** All of the present entries have been sent. What follows are changes. */
+  onRefreshed(hasReferences: boolean): unknown;
+}
+
+const DIGITS = Buffer.from('0123456789abcdef');
+const PLACES = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34];
+const uuid = Buffer.alloc(36, '-');
+
+/** Writes 16 bytes as a UUID. Joining strings would take several times the time and the memory. */
+export function formatUuid(bytes: Uint8Array, start = 0): string {
+  for (let index = 0; index < 16; index++) {
+    const byte = bytes[start + index] as number;
+    const place = PLACES[index] as number;
+    uuid[place] = DIGITS[byte >> 4] as number;
+    uuid[place + 1] = DIGITS[byte & 15] as number;
+  }
+  return uuid.toString('latin1');
+}
+
+function readUuid({ bytes }: { bytes: Uint8Array }): string {
+  if (bytes.length !== 16) throw new Error('the server sent a UUID that does not have 16 bytes');
+  return formatUuid(bytes);
+}
+
+function readNotice(controls: readonly ResponseControl[]): Notice {
+  const value = controls.find(({ oid }) => oid === SYNC_STATE)?.value;
+  if (!value) throw new Error('the server sent an entry with no Sync State control');
+  // Each entry of a refresh has this form: SEQUENCE { add, UUID }.
+  if (value.length === 23 && value[1] === 21 && value[4] === ADD && value[6] === 16)
+    return { id: formatUuid(value, 7), isDeleted: false };
+  const fields = ber.decode(value);
+  const state = fields.at(0).integer();
+  if (state !== ADD && state !== MODIFY && state !== DELETE)
+    throw new Error(`the server sent the state ${state} in place of an entry`);
+  return { id: readUuid(fields.at(1)), isDeleted: state === DELETE };
+}
+
+/** Gives the listener the URL's entries and then their changes. It never returns, and throws when the search ends. */
+export async function listen(resolver: Resolver, url: Urls, options: OperationOptions, listener: Listener): Promise<never> {
+  let isRefreshed = false;
+  const extension = defineExtension({
+    names: ['x-content-sync'],
+    description: 'Follow changes (RFC 4533)',
+    longLived: true,
+    appliesLast: true,
+    apply(request) {
+      listener.adjust?.(request);
+      request.controls.push({ oid: SYNC_REQUEST, value: REQUEST });
+    },
+    onEntry(entry) {
+      entry.data = readNotice(entry.controls);
+    },
+    async onIntermediate({ oid, value }) {
+      if (oid !== SYNC_INFO) return;
+      const { tag, children } = ber.decode(value);
+      const flag = children.find((child) => child.tag === BOOLEAN)?.boolean();
+      if (tag === ID_SET) {
+        const ids = children.find((child) => child.tag === SET)?.children.map(readUuid) ?? [];
+        if (flag) await listener.onDeleted(ids);
+        else if (ids.length > 0) throw new Error('the server sent UUIDs in place of entries');
+      } else if ((tag === REFRESH_DELETE || tag === REFRESH_PRESENT) && flag !== false && !isRefreshed) {
+        isRefreshed = true;
+        await listener.onRefreshed(search.references.length > 0);
+      }
+    },
+  });
+  const use = [...(options.use ?? []), { extension, critical: true }];
+  const search = resolver.search(url, { ...options, use });
+  const noticeOf = (entry: Entry) => dataOf(extension, entry) as Notice;
+  for await (const entries of search.batches()) await listener.onEntries(entries, noticeOf);
+  if (isRefreshed) throw new ResolveError('disconnected', 'The server ended the search for changes');
+  throw new ResolveError('incomplete', 'The search ended before the server had confirmed that it sent every entry');
+}

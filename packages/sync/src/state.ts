@@ -1,0 +1,55 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { format, normalize, parse, parseList } from '@ldapurl/core';
+import { ResolveError, type Urls } from '@ldapurl/resolver';
+import { Copy } from './copy.js';
+import { formatUuid } from './protocol.js';
+
+// The stored format. docs/watch.md describes it.
+
+const NAME = 'ldapurl-sync';
+const VERSION = '1';
+const RECORD_BYTES = 24;
+
+const hash = (text: string) => createHash('sha256').update(text).digest('hex').slice(0, 16);
+
+/** Names what the URLs select. Servers and extensions are left out, so it suits a replica and holds no secret. */
+export function fingerprintOf(urls: Urls): string {
+  const selections = [urls]
+    .flat()
+    .flatMap((url) => (typeof url === 'string' ? parseList(url) : url))
+    .map(({ dn, attributes, scope, filter }) => normalize({ scheme: 'ldap', dn, attributes, scope, filter }));
+  return hash([...new Set(selections)].sort().join(' '));
+}
+
+export function writeState({ seed, parts }: Copy, fingerprint: string): string {
+  const records = Buffer.alloc(parts.reduce((sum, part) => sum + part.size, 0) * RECORD_BYTES);
+  let at = 0;
+  for (const part of parts)
+    for (const [id, digest] of part) {
+      records.write(id.replaceAll('-', ''), at, 'hex');
+      at = records.writeDoubleBE(digest, at + 16);
+    }
+  const text = [NAME, VERSION, fingerprint, seed.toString('hex'), records.toString('base64url')].join('.');
+  return `${text}.${hash(text)}`;
+}
+
+function refuse(why: string): never {
+  throw new ResolveError('invalid-argument', `The state ${why}. To start again, empty your copy and watch with no state`);
+}
+
+export function readState(state: unknown, fingerprint: string): Copy {
+  if (state === undefined) return new Copy(randomBytes(8));
+  if (typeof state !== 'string') refuse('is not a string');
+  const fields = state.trim().split('.');
+  const checksum = fields.pop();
+  const [name, version = '', selection, seed = '', body = ''] = fields;
+  if (name === NAME && version !== VERSION && /^\d{1,4}$/.test(version))
+    refuse(`has version ${version}, and this release reads only version ${VERSION}`);
+  const records = Buffer.from(body, 'base64url');
+  const isWellFormed = name === NAME && /^[0-9a-f]{16}$/.test(seed) && records.length % RECORD_BYTES === 0;
+  if (!isWellFormed || checksum !== hash(fields.join('.'))) refuse('is damaged, or is not from a watch');
+  if (selection !== fingerprint) refuse('is from a URL with another DN, scope, filter or list of attributes');
+  const digests = new Map<string, number>();
+  for (let at = 0; at < records.length; at += RECORD_BYTES) digests.set(formatUuid(records, at), records.readDoubleBE(at + 16));
+  return new Copy(Buffer.from(seed, 'hex'), digests);
+}
