@@ -275,6 +275,19 @@ importers:
         specifier: workspace:*
         version: link:../text
 
+  packages/sync:
+    dependencies:
+      '@ldapurl/core':
+        specifier: workspace:^
+        version: link:../core
+      '@ldapurl/extensions':
+        specifier: workspace:^
+        version: link:../extensions
+    devDependencies:
+      '@ldapurl/resolver':
+        specifier: workspace:*
+        version: link:../resolver
+
   packages/testing:
     dependencies:
       dns-packet:
@@ -319,6 +332,9 @@ importers:
       '@ldapurl/scan':
         specifier: workspace:*
         version: link:../packages/scan
+      '@ldapurl/sync':
+        specifier: workspace:*
+        version: link:../packages/sync
       '@ldapurl/testing':
         specifier: workspace:*
         version: link:../packages/testing

@@ -65,7 +65,7 @@ const jobs = {
   },
   tarballs() {
     build();
-    const published = ['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'scan', 'cli'];
+    const published = ['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'sync', 'scan', 'cli'];
     const folder = resolve(root, args[0] ?? 'tarballs');
     pnpm(...published.map((name) => `--filter=@ldapurl/${name}`), 'pack', '--pack-destination', folder);
     console.log(folder);

@@ -11,7 +11,9 @@ const PAGES = [
   'README.md',
   'SECURITY.md',
   'apps/cli/README.md',
-  ...['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'scan'].map((name) => `packages/${name}/README.md`),
+  ...['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'sync', 'scan'].map(
+    (name) => `packages/${name}/README.md`,
+  ),
   ...readdirSync(join(workspace, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 const read = (path) => readFileSync(join(workspace, path), 'utf8');

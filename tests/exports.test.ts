@@ -39,6 +39,7 @@ const EXPORTS = {
       SaslContext SaslLayer SaslMechanism SaslSession ServerCredentials ServerTrust TraceEvent ChangePasswordOptions PasswordChange Updated Urls Warning`,
   },
   scan: { values: 'scan', types: 'FoundUrl ScanEvent ScanOptions ScannedFile' },
+  sync: { values: 'watch', types: 'Change Watch WatchOptions' },
   kerberos: { values: 'gssapi', types: 'GssapiOptions' },
 };
 

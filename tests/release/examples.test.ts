@@ -4,7 +4,7 @@ import { workspace } from '@ldapurl/testing';
 import { expect, test } from 'vitest';
 import { install, must, pack } from './project.js';
 
-const LIBRARIES = ['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'scan'];
+const LIBRARIES = ['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'sync', 'scan'];
 const PAGES = [
   'README.md',
   'SECURITY.md',

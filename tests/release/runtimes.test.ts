@@ -43,7 +43,7 @@ let server;
 let misnamed;
 
 beforeAll(async () => {
-  const names = ['dn', 'filter', 'core', 'extensions', 'resolver', 'scan', 'kerberos', 'cli'];
+  const names = ['dn', 'filter', 'core', 'extensions', 'resolver', 'scan', 'kerberos', 'sync', 'cli'];
   folder = await install([...names.map(await pack()), ...PACKAGES], {
     'probe.mjs': read(join(import.meta.dirname, 'probe.mjs')),
     'app.yaml': 'good: ldap://localhost/o=a\nbad: ldap://localhost/o=a??deep\n',

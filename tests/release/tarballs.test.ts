@@ -27,6 +27,7 @@ const LIBRARIES = {
   resolver: ["(await lib.resolve('SERVER/c=GB')).entries[0]?.text('c')[0]", 'GB'],
   scan: ['typeof lib.scan([]).next', 'function'],
   kerberos: ['lib.gssapi().protection', 'seal'],
+  sync: ['typeof lib.watch', 'function'],
 };
 const PURE = ['dn', 'filter', 'core', 'extensions'];
 const NAMES = Object.keys(LIBRARIES);

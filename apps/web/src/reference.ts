@@ -43,6 +43,7 @@ export const MANUAL: Readonly<Record<string, string>> = {
   extensions: 'Extensions',
   templates: 'Templates',
   search: 'Searching',
+  watch: 'Watching for changes',
   login: 'Logins',
   scan: 'Checking config files',
   cli: 'The command',

@@ -98,6 +98,8 @@ export interface Resolver extends AsyncDisposable {
   delete(url: Urls, options?: RequestOptions): Updating;
   /** Renames the entry at the URL, or moves it to another parent. */
   rename(url: Urls, name: NewName, options?: RequestOptions): Updating;
+  /** Is aborted when `close` is called, with the error `closed` as its reason. It ends work that waits between calls. */
+  readonly closing: AbortSignal;
   /** Refuses new calls, lets running ones finish for at most `drainMs`, and then closes every connection. */
   close(options?: { readonly drainMs?: number }): Promise<void>;
   /** Closes every connection. Calls that are still running fail with the code `closed`. */
@@ -163,6 +165,9 @@ export function resolverIn(environment: Environment): Resolver {
     modify: (url, changes, options) => update('modify', url, () => modify(changes), options),
     delete: (url, options) => update('delete', url, remove, options),
     rename: (url, name, options) => update('rename', url, () => rename(name), options),
+    get closing() {
+      return runner.closing;
+    },
     close,
     [Symbol.asyncDispose]: close,
   };

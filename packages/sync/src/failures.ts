@@ -2,7 +2,15 @@ import type { ResolveError } from '@ldapurl/resolver';
 
 // Errors are told apart by their fields, because a program may have loaded the resolver both as ESM and as CommonJS.
 
-const OUTAGES = ['discovery-failed', 'connect-failed', 'connect-timeout', 'connection-lost', 'disconnected', 'idle-timeout', 'ECONNRESET'];
+const OUTAGES = [
+  'discovery-failed',
+  'connect-failed',
+  'connect-timeout',
+  'connection-lost',
+  'disconnected',
+  'idle-timeout',
+  'ECONNRESET',
+];
 /** busy, unavailable and e-syncRefreshRequired. */
 const TRY_AGAIN = [51, 52, 4096];
 /** timeLimitExceeded, sizeLimitExceeded and adminLimitExceeded. */
@@ -10,10 +18,11 @@ const LIMITS = [3, 4, 11];
 const UNAVAILABLE_CRITICAL_EXTENSION = 12;
 
 function someCause(error: unknown, test: (cause: Partial<ResolveError>) => boolean): boolean {
-  return error instanceof Error && (test(error) || someCause(error.cause, test));
+  return error instanceof Error && (test(error as ResolveError) || someCause(error.cause, test));
 }
 
-const hasResult = (error: unknown, codes: number[]) => someCause(error, ({ resultCode = 0 }) => codes.includes(resultCode));
+const hasResult = (error: unknown, codes: number[]) =>
+  someCause(error, ({ resultCode = 0 }) => codes.includes(resultCode));
 
 /** Whether waiting may mend it. */
 export function isTemporary(error: unknown): boolean {

@@ -32,7 +32,10 @@ async function runPass(job: Job, onSynced: () => void): Promise<void> {
   let end = () => {};
   try {
     await new Promise<void>((resolve, reject) => {
-      end = () => resolve();
+      end = () => {
+        resolve();
+        searches.abort();
+      };
       signal.addEventListener('abort', end);
       const readEntries = (movesServer?: string) => {
         copy.startRefresh();
@@ -112,7 +115,8 @@ export async function follow(job: Job): Promise<void> {
     // Waiting as long as the refresh took keeps a run of cuts or moves from loading the server without a break.
     const longest = Math.min(Math.max(FIRST_DELAY_MS * 2 ** failures++, refreshMs), MAX_DELAY_MS);
     const waiting = sleep(longest * (1 - Math.random() / 4), job.signal);
-    if (failure) job.options.onWarning?.({ code: 'reconnecting', message: `${failure.message}. The watch will try again` });
+    if (failure)
+      job.options.onWarning?.({ code: 'reconnecting', message: `${failure.message}. The watch will try again` });
     await waiting;
   }
 }

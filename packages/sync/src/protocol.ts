@@ -1,5 +1,5 @@
 import { ber, dataOf, defineExtension, type LdapRequest, type ResponseControl } from '@ldapurl/extensions';
-import { type Entry, type OperationOptions, ResolveError, type Resolver, type Urls } from '@ldapurl/resolver';
+import { type Entry, ResolveError, type Resolver, type SearchOptions, type Urls } from '@ldapurl/resolver';
 
 // The messages of RFC 4533 §2.
 
@@ -67,9 +67,14 @@ function readNotice(controls: readonly ResponseControl[]): Notice {
 }
 
 /** Gives the listener the URL's entries and then their changes. It never returns, and throws when the search ends. */
-export async function listen(resolver: Resolver, url: Urls, options: OperationOptions, listener: Listener): Promise<never> {
+export async function listen(
+  resolver: Resolver,
+  url: Urls,
+  options: SearchOptions,
+  listener: Listener,
+): Promise<never> {
   let isRefreshed = false;
-  const extension = defineExtension({
+  const extension = defineExtension<undefined, void, Notice>({
     names: ['x-content-sync'],
     description: 'Follow changes (RFC 4533)',
     longLived: true,

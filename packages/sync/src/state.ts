@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { format, normalize, parse, parseList } from '@ldapurl/core';
+import { format, type LdapUrl, normalize, parse, parseList } from '@ldapurl/core';
 import { ResolveError, type Urls } from '@ldapurl/resolver';
 import { Copy } from './copy.js';
 import { formatUuid } from './protocol.js';
@@ -12,12 +12,20 @@ const RECORD_BYTES = 24;
 
 const hash = (text: string) => createHash('sha256').update(text).digest('hex').slice(0, 16);
 
+function readUrls(urls: Urls): LdapUrl[] {
+  try {
+    return [urls].flat().map((url) => (typeof url === 'string' ? parse(url) : url));
+  } catch (error) {
+    if (typeof urls === 'string' && (error as { code?: string }).code === 'url-list') return parseList(urls);
+    throw error;
+  }
+}
+
 /** Names what the URLs select. Servers and extensions are left out, so it suits a replica and holds no secret. */
 export function fingerprintOf(urls: Urls): string {
-  const selections = [urls]
-    .flat()
-    .flatMap((url) => (typeof url === 'string' ? parseList(url) : url))
-    .map(({ dn, attributes, scope, filter }) => normalize({ scheme: 'ldap', dn, attributes, scope, filter }));
+  const selections = readUrls(urls).map(({ dn, attributes, scope, filter }) =>
+    format(normalize({ scheme: 'ldap', dn, attributes, scope, filter })),
+  );
   return hash([...new Set(selections)].sort().join(' '));
 }
 
@@ -34,7 +42,10 @@ export function writeState({ seed, parts }: Copy, fingerprint: string): string {
 }
 
 function refuse(why: string): never {
-  throw new ResolveError('invalid-argument', `The state ${why}. To start again, empty your copy and watch with no state`);
+  throw new ResolveError(
+    'invalid-argument',
+    `The state ${why}. To start again, empty your copy and watch with no state`,
+  );
 }
 
 export function readState(state: unknown, fingerprint: string): Copy {
@@ -50,6 +61,7 @@ export function readState(state: unknown, fingerprint: string): Copy {
   if (!isWellFormed || checksum !== hash(fields.join('.'))) refuse('is damaged, or is not from a watch');
   if (selection !== fingerprint) refuse('is from a URL with another DN, scope, filter or list of attributes');
   const digests = new Map<string, number>();
-  for (let at = 0; at < records.length; at += RECORD_BYTES) digests.set(formatUuid(records, at), records.readDoubleBE(at + 16));
+  for (let at = 0; at < records.length; at += RECORD_BYTES)
+    digests.set(formatUuid(records, at), records.readDoubleBE(at + 16));
   return new Copy(Buffer.from(seed, 'hex'), digests);
 }

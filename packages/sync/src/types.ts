@@ -1,4 +1,4 @@
-import type { Entry, OperationOptions } from '@ldapurl/resolver';
+import type { Entry, OperationOptions, SearchOptions } from '@ldapurl/resolver';
 
 /**
  * One step in keeping a copy. `upsert` adds or replaces the entry with this `id`, which is its UUID, and `delete`
@@ -10,7 +10,7 @@ export type Change =
   | { readonly type: 'synced' };
 
 /** The options of {@link watch}. */
-export interface WatchOptions extends OperationOptions {
+export interface WatchOptions extends OperationOptions, Pick<SearchOptions, 'use'> {
   /** From an earlier {@link Watch.state}. Only what differs from it is given. */
   readonly state?: string;
   /** End at `synced`. */

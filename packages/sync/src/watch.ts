@@ -60,7 +60,8 @@ export function watch(resolver: Resolver, url: Urls, settings: WatchOptions = {}
   const refuse = (message: string) => new ResolveError('invalid-argument', message);
   if (!resolver?.closing) throw refuse('The first argument of watch must be a resolver, from a current createResolver');
   if (typeof once !== 'boolean') throw refuse('The option once must be true or false');
-  if (signal !== undefined && typeof signal?.addEventListener !== 'function') throw refuse('The option signal must be an AbortSignal');
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function')
+    throw refuse('The option signal must be an AbortSignal');
   const fingerprint = fingerprintOf(url);
   const copy = readState(state, fingerprint);
   let isIterated = false;

@@ -66,7 +66,8 @@ function configure(values: Settings, settings: Settings): string {
 }
 
 function withSync(config: string): string {
-  const enable = (name: string) => new RegExp(`^(dn: cn=${name},cn=plugins,cn=config\\n(?:.+\\n)*?nsslapd-pluginenabled:) off`, 'im');
+  const enable = (name: string) =>
+    new RegExp(`^(dn: cn=${name},cn=plugins,cn=config\\n(?:.+\\n)*?nsslapd-pluginenabled:) off`, 'im');
   return config
     .replace(enable('Retro Changelog Plugin'), '$1 on\nnsslapd-attribute: nsuniqueid:targetUniqueId')
     .replace(enable('Content Synchronization'), '$1 on');
@@ -112,7 +113,8 @@ export async function startDs389({ ldif, settings, edit = String, sync }: Ds389O
   const [skipped] = /skipping entry.*/i.exec(readFileSync(join(folder, 'log/errors'), 'utf8')) ?? [];
   if (skipped) throw new Error(`389 DS did not load the LDIF: ${skipped}`);
 
-  const start = () => startDaemon([program, ...words, '-D', instance, '-i', join(folder, 'run/pid'), '-d', '0'], env, port);
+  const start = () =>
+    startDaemon([program, ...words, '-D', instance, '-i', join(folder, 'run/pid'), '-d', '0'], env, port);
   let daemon = await start();
   return {
     port,

@@ -26,6 +26,7 @@ export interface Warning {
     | 'member-url-ignored'
     | 'not-a-group'
     | 'not-searched'
+    | 'reconnecting'
     | 'unescaped-dn'
     | 'unknown-attribute'
     | 'operational-attribute'

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { Cancellation } from '../common/cancellation.js';
 import { type Link, List } from '../common/list.js';
 import { COUNT, checkShape } from '../common/shape.js';
@@ -17,8 +18,18 @@ export class Runner implements Registry {
   /** Is cancelled when the resolver is closed and no call is left. */
   readonly #draining = new Cancellation();
   #closed: ResolveError | undefined;
+  #closing: AbortController | undefined;
 
   constructor(readonly environment: Environment) {}
+
+  get closing(): AbortSignal {
+    if (!this.#closing) {
+      this.#closing = new AbortController();
+      setMaxListeners(0, this.#closing.signal);
+      if (this.#closed) this.#closing.abort(this.#closed);
+    }
+    return this.#closing.signal;
+  }
 
   /** For a call that delivers entries. It starts when the stream is first read, and what it throws ends the stream. */
   stream(name: string, source: Source, options: OperationOptions | undefined): SearchStream {
@@ -55,6 +66,7 @@ export class Runner implements Registry {
     const { pool, clock } = this.environment;
     this.#closed ??= new ResolveError('closed', 'The resolver is closed');
     const reason = this.#closed;
+    this.#closing?.abort(reason);
     if (drainMs && this.#running.size > 0)
       await this.#draining
         .fork()
