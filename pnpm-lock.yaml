@@ -69,6 +69,9 @@ importers:
       '@ldapurl/scan':
         specifier: workspace:*
         version: link:../../packages/scan
+      '@ldapurl/sync':
+        specifier: workspace:*
+        version: link:../../packages/sync
       '@ldapurl/testing':
         specifier: workspace:*
         version: link:../../packages/testing

@@ -125,6 +125,19 @@ function members(command: Command, finish: Finish): void {
   });
 }
 
+function watch(command: Command, finish: Finish): void {
+  command
+    .description("print a URL's entries, and then each change to them")
+    .argument('<url>')
+    .option('--once', 'end after catching up')
+    .option('--state <file>', 'go on from the last run with this file')
+    .addOption(setOption());
+  withSettings(withConnection(command)).action(async (url, flags) => {
+    const { watchCommand } = await import('./commands/watch.js');
+    finish(await watchCommand(url, flags));
+  });
+}
+
 function build(command: Command, finish: Finish): void {
   command
     .description("make a URL from parts, or from ldapsearch's flags")
@@ -159,4 +172,4 @@ function extensions(command: Command, finish: Finish): void {
   withSettings(command).action(async (flags) => finish(await extensionsCommand(flags)));
 }
 
-export const DEFINITIONS = { search, parse, check, scan, doctor, login, members, build, extensions };
+export const DEFINITIONS = { search, parse, check, scan, doctor, login, members, watch, build, extensions };

@@ -7,6 +7,7 @@ export const enum Exit {
   Incomplete = 5,
   Rejected = 6,
   Interrupted = 130,
+  Terminated = 143,
 }
 
 /** Ends the command with a message and an exit code. */

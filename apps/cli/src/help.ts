@@ -58,6 +58,13 @@ Examples:
   ldapurl members --format csv 'ldap://h/ou=Groups,o=x?mail?sub?(cn=Staff)'
 
 The exit code is 0 only if the list is complete.`,
+  watch: `
+Examples:
+  ldapurl watch 'ldap://h/ou=People,o=x?cn,mail?sub?(mail=*)'
+  ldapurl watch --once --state people.state 'ldap://h/o=x??sub' >> changes.jsonl
+
+Each line is a JSON object, whose type is upsert, delete or synced. The server
+must support content synchronization (RFC 4533).`,
   build: `
 Examples:
   ldapurl build --host h --dn 'o=Question?,c=US' --attributes cn,mail

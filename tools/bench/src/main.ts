@@ -17,6 +17,7 @@ import { scan } from './scan.js';
 import { size } from './size.js';
 import { startup } from './startup.js';
 import { syntax } from './syntax.js';
+import { watch } from './watch.js';
 
 const all = {
   size,
@@ -29,6 +30,7 @@ const all = {
   kerberos,
   login,
   groups,
+  watch,
   faults,
   doctor,
   scan,
@@ -37,7 +39,7 @@ const all = {
   memory,
 };
 /** These parts measure only the working tree, so `--against` skips them. */
-const treeOnly = ['size', 'syntax', 'plugins', 'groups', 'scan', 'page'];
+const treeOnly = ['size', 'syntax', 'plugins', 'groups', 'watch', 'scan', 'page'];
 const parts = new Map(Object.entries(all).filter(([name]) => !(release && treeOnly.includes(name))));
 const chosen = namedParts.length > 0 ? namedParts : [...parts.keys()];
 if (!chosen.every((name) => parts.has(name)))
