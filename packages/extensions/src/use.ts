@@ -20,9 +20,10 @@ export function readValue(plugin: Extension, extension: Named): unknown {
 }
 
 export function secretsOf(url: LdapUrl, plugins: readonly Extension[]): string[] {
-  return (url.extensions ?? []).flatMap((each) =>
-    each.value && isSecret(findPlugin(plugins, each), each.type) ? [each.value] : [],
-  );
+  return (url.extensions ?? []).flatMap((each: Named) => {
+    const value = each.use?.value ?? each.value;
+    return value && typeof value === 'string' && isSecret(findPlugin(plugins, each), each.type) ? [value] : [];
+  });
 }
 
 /**

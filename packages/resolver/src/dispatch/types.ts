@@ -55,6 +55,8 @@ export interface Call {
 
 /** One of a call's tries, of which several may run side by side. It stays with the address that it has chosen. */
 export interface Try extends Chooser {
+  /** Ends the other tries. Returns false if one of them has won. */
+  win(): boolean;
   /** Says that it is taking long, so that another may start beside it. */
   readonly noteStall: () => void;
 }

@@ -49,18 +49,21 @@ function resultErrorOf({ request, result }: Answer): Error {
   return suspects.length > 0 ? new ExtensionFailure(suspects, error, false) : error;
 }
 
+/** The requests of which a plugin has dropped an entry. No count of delivered entries shows that they have begun. */
+const withDrops = /* @__PURE__ */ new WeakSet<ExtendedRequest>();
+
 /** Passes entries through the plugins one at a time, so that those before a plugin's failure are delivered. */
-async function throughPlugins(
-  { prepared, cancellation }: ExtendedRequest,
-  batch: Batch,
-  deliver: Handler['onEntries'],
-) {
+async function throughPlugins(request: ExtendedRequest, batch: Batch, deliver: Handler['onEntries']) {
+  const { prepared, cancellation, target } = request;
   const { onEntry } = prepared;
   if (!onEntry) return deliver(batch);
   for (const entry of batch.entries) {
     const received = { dn: entry.dn, attributes: entry.attributes, controls: entryControls.get(entry) };
     const kept = fromPlugins(await cancellation.race(onEntry(received)), entry.server);
-    if (kept && !(await deliver({ ...batch, entries: [kept] }))) return false;
+    if (!kept) {
+      withDrops.add(request);
+      target.try?.win();
+    } else if (!(await deliver({ ...batch, entries: [kept] }))) return false;
   }
   return true;
 }
@@ -112,11 +115,17 @@ export function extensions(next: Dispatch<ExtendedRequest>): Dispatch<ServerRequ
         return throughPlugins(request, batch, handler.onEntries);
       };
       handler.onTry?.();
-      const answer = await (prepared.onResult && handler.results
-        ? withResult(next, request, handler, handler.results, confirm)
-        : next(request, target.url.extensions ? { ...handler, onEntries } : handler));
-      if (isAccepted(answer)) confirm();
-      else if (answer.result.resultCode !== ResultCode.Referral) throw resultErrorOf(answer);
-      return answer;
+      try {
+        const answer = await (prepared.onResult && handler.results
+          ? withResult(next, request, handler, handler.results, confirm)
+          : next(request, target.url.extensions ? { ...handler, onEntries } : handler));
+        if (isAccepted(answer)) confirm();
+        else if (answer.result.resultCode !== ResultCode.Referral) throw resultErrorOf(answer);
+        return answer;
+      } catch (error) {
+        // The plugin must not see those entries again. The layers below may still retry, since they skip repeats.
+        if (withDrops.has(request)) request.task.isSent = true;
+        throw error;
+      }
     });
 }

@@ -31,7 +31,7 @@ async function withinSize(
   const callRoom = () => (callSizeLimit || Number.POSITIVE_INFINITY) - call.sink.delivered;
   const room = () => Math.min(callRoom(), (referralSize || Number.POSITIVE_INFINITY) - task.delivered);
   const exceeded = () => {
-    if (callRoom() === 0) return sizeLimitError(callSizeLimit);
+    if (callRoom() === room()) return sizeLimitError(callSizeLimit);
     const message = `There are more entries than the referral's size limit of ${referralSize}`;
     return new ResolveError('size-limit', message, { resultCode: ResultCode.SizeLimitExceeded });
   };

@@ -22,6 +22,7 @@ async function runOnce(next: Dispatch<PagedRequest>, request: SearchRequest, han
   const { call, task, cancellation } = request;
   const lease = await acquire(request, 'own');
   const { connection } = lease;
+  call.sink.noteServer(connection.server);
   const stop = new Cancellation(true);
   checkWhileSilent(connection, call.environment.rules.idleTimeoutMs, stop).catch((error) => connection.destroy(error));
   const onEntries = (batch: Batch) => {
@@ -29,8 +30,17 @@ async function runOnce(next: Dispatch<PagedRequest>, request: SearchRequest, han
     task.isSent = true;
     return cancellation.reason ? Promise.reject(cancellation.reason) : handler.onEntries(batch);
   };
+  const onReference: Handler['onReference'] = (reference) => {
+    const message = `${connection.server} refers to other servers for some entries. Those are missing for as long as this search runs`;
+    call.sink.warn({ code: 'not-searched', message });
+    handler.onReference?.(reference);
+  };
   try {
-    return await next(extend(request, { lease, pageSize: 0, isLongLived: true }), { ...handler, onEntries });
+    return await next(extend(request, { lease, pageSize: 0, isLongLived: true }), {
+      ...handler,
+      onEntries,
+      onReference,
+    });
   } finally {
     lease.release();
     connection.close();

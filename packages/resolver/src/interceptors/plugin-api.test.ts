@@ -207,3 +207,54 @@ describe('a long-lived search', () => {
     ]);
   });
 });
+
+test('a long-lived search warns of a reference at once, since it may never come to follow it', async () => {
+  const { url } = await started(
+    startScripted(({ id }, socket) =>
+      socket.write(Buffer.concat([replies.reference(id, `${server.url}/o=x`), replies.entry(id, 'o=1')])),
+    ),
+  );
+  const search = resolverWith({ referrals: 'follow' }).search(`${url}/??sub`, using({ longLived: true }));
+  await search[Symbol.asyncIterator]().next();
+  expect(search.warnings).toMatchObject([{ code: 'not-searched' }]);
+});
+
+describe('a dropped entry', () => {
+  const dropping = (seen) =>
+    using({
+      onEntry(entry) {
+        seen.push(entry.dn);
+        entry.drop = entry.dn === 'o=x';
+      },
+    });
+
+  test('does not come again from another server', async () => {
+    const broken = await started(startScripted(({ id }, socket) => socket.end(replies.entry(id, 'o=x'))));
+    const seen = [];
+    const search = resolverWith().search(`${broken.url}/o=x ${server.url}/o=x`, dropping(seen));
+    const outcome = await search.toArray().catch(({ code }) => code);
+    expect([outcome, seen]).toEqual(['connection-lost', ['o=x']]);
+  });
+
+  test("leaves the caller's size limit in the error", async () => {
+    const { url } = await started(
+      startScripted(({ id }, socket) =>
+        socket.write(Buffer.concat([...['o=x', 'o=1', 'o=2'].map((dn) => replies.entry(id, dn)), replies.result(id)])),
+      ),
+    );
+    const search = resolverWith().search(`${url}/??sub`, { ...dropping([]), sizeLimit: 2 });
+    await expect(search.toArray()).rejects.toThrow('limit of 2');
+  });
+});
+
+test("a secret plugin's value in use is hidden in what the server says", async () => {
+  const { url } = await started(
+    startScripted(({ id }, socket) =>
+      socket.write(replies.result(id, { code: 53, message: 'Bad token s3cr3t-token' })),
+    ),
+  );
+  const search = resolverWith().search(url, using({ secret: true }, { value: 's3cr3t-token' }));
+  const { message } = await search.toArray().catch((error) => error);
+  expect(message).toContain('Bad token');
+  expect(message).not.toContain('s3cr3t-token');
+});
