@@ -35,7 +35,7 @@ const EXPORTS = {
     values:
       'Entry ResolveError createResolver demandsOf describeRejection listServers loadConfig readOpenLdapSettings readPasswordFile resolve searchLdif toLdapts withoutDomain',
     types: `AuthenticateOptions Authentication BindReason CertificateSummary ChangeClaim Claim Config Credentials Destination DiagnoseOptions Diagnosis DiagnosisStep EntryJson GroupOptions LdifOptions LdifSource Modification NewName OpenLdapSettings OperationOptions
-      PartialResults Policy Reference ResolveErrorCode Resolver ResolverOptions Results Search SearchOptions
+      PartialResults RequestOptions Policy Reference ResolveErrorCode Resolver ResolverOptions Results Search SearchOptions
       SaslContext SaslLayer SaslMechanism SaslSession ServerCredentials ServerTrust TraceEvent ChangePasswordOptions PasswordChange Updated Urls Warning`,
   },
   scan: { values: 'scan', types: 'FoundUrl ScanEvent ScanOptions ScannedFile' },

@@ -25,7 +25,7 @@ export type { Modification } from './operations/modify.js';
 export type { NewName } from './operations/rename.js';
 export { type LdifOptions, searchLdif } from './operations/search-ldif.js';
 export { toLdapts } from './operations/to-ldapts.js';
-export type { OperationOptions, Search, SearchOptions, Updated } from './operations/types.js';
+export type { OperationOptions, RequestOptions, Search, SearchOptions, Updated } from './operations/types.js';
 export { type Config, loadConfig, readPasswordFile } from './policy/config.js';
 export { type OpenLdapSettings, readOpenLdapSettings } from './policy/openldap-settings.js';
 export type { SaslContext, SaslLayer, SaslMechanism, SaslSession } from './policy/sasl.js';
