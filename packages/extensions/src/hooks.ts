@@ -67,33 +67,65 @@ function warnOnceWith(warn: Setting['warn']) {
   };
 }
 
+/** Whether a plugin has left its copy as it was, which is much quicker to tell than whether the copy is valid. */
+function isUnchanged(draft: EntryDraft, { dn, attributes }: EntryDraft): boolean {
+  const own = draft.attributes;
+  if (draft.dn !== dn || !Array.isArray(own) || own.length !== attributes.length) return false;
+  return attributes.every(({ name, values }, index) => {
+    const copy = own[index];
+    if (copy?.name !== name || !Array.isArray(copy.values) || copy.values.length !== values.length) return false;
+    for (let at = 0; at < values.length; at++) if (copy.values[at] !== values[at]) return false;
+    return true;
+  });
+}
+
+/** The hook returns a promise only if a plugin does, since promises for each entry would slow a large search. */
 export function entryHook(all: readonly InUse[], { secrets, warn }: Setting) {
   const listeners = all.filter(({ plugin }) => plugin.onEntry);
   if (listeners.length === 0) return undefined;
   const warnOnce = warnOnceWith(warn);
-  return async (entry: ReceivedEntry): Promise<HookedEntry> => {
-    const hooked: HookedEntry = { dn: entry.dn, attributes: entry.attributes as EntryDraft['attributes'] }; // Only copies are changed.
-    for (const listener of listeners) {
-      const { extension, plugin, value } = listener;
-      try {
-        const attributes = hooked.attributes.map(({ name, values }) => ({ name, values: values.map(copyValue) }));
-        const draft: EntryWithControls = { dn: hooked.dn, attributes, controls: copyOf(entry.controls) };
-        let returned = plugin.onEntry?.(draft, value, contextOf(extension));
-        if (isPending(returned)) returned = await returned;
-        if (draft.drop === true) return { ...hooked, drop: true };
-        validateEntry(draft);
-        for (const text of findIgnoredReturn('onEntry', returned, draft)) warnOnce(listener, mistake(plugin, text));
-        hooked.dn = draft.dn;
-        hooked.attributes = draft.attributes;
-        if (draft.data === undefined) continue;
-        hooked.extensionData ??= {};
-        hooked.extensionData[plugin.names[0] as string] = draft.data;
-      } catch (error) {
-        warnOnce(listener, failed(extension, plugin, error, secrets));
-      }
+  const onError = (listener: InUse, error: unknown) =>
+    warnOnce(listener, failed(listener.extension, listener.plugin, error, secrets));
+
+  function accept(listener: InUse, hooked: HookedEntry, draft: EntryWithControls, returned: unknown): void {
+    const { plugin } = listener;
+    if (draft.drop === true) {
+      hooked.drop = true;
+      return;
     }
-    return hooked;
-  };
+    if (!isUnchanged(draft, hooked)) {
+      validateEntry(draft);
+      hooked.dn = draft.dn;
+      hooked.attributes = draft.attributes;
+    }
+    for (const text of findIgnoredReturn('onEntry', returned, draft)) warnOnce(listener, mistake(plugin, text));
+    if (draft.data === undefined) return;
+    hooked.extensionData ??= {};
+    hooked.extensionData[plugin.names[0] as string] = draft.data;
+  }
+
+  function from(index: number, entry: ReceivedEntry, hooked: HookedEntry): HookedEntry | Promise<HookedEntry> {
+    const listener = listeners[index];
+    if (!listener || hooked.drop) return hooked;
+    try {
+      const attributes = hooked.attributes.map(({ name, values }) => ({ name, values: values.map(copyValue) }));
+      const draft: EntryWithControls = { dn: hooked.dn, attributes, controls: copyOf(entry.controls) };
+      const returned = listener.plugin.onEntry?.(draft, listener.value, contextOf(listener.extension));
+      if (isPending(returned))
+        return Promise.resolve(returned)
+          .then((settled) => accept(listener, hooked, draft, settled))
+          .catch((error) => onError(listener, error))
+          .then(() => from(index + 1, entry, hooked));
+      accept(listener, hooked, draft, returned);
+    } catch (error) {
+      onError(listener, error);
+    }
+    return from(index + 1, entry, hooked);
+  }
+
+  // Only copies of the attributes are changed.
+  return (entry: ReceivedEntry) =>
+    from(0, entry, { dn: entry.dn, attributes: entry.attributes as EntryDraft['attributes'] });
 }
 
 export function intermediateHook(all: readonly InUse[], { secrets, warn }: Setting) {

@@ -26,6 +26,8 @@ export interface PreparedRequest {
   readonly secrets: readonly string[];
   /** Passes an entry through the plugins' `onEntry`. Absent if none has one. */
   readonly onEntry?: (entry: ReceivedEntry) => Promise<HookedEntry>;
+  /** The same as `onEntry`, but it returns or throws at once unless a plugin returns a promise. */
+  readonly onEntryNow?: (entry: ReceivedEntry) => HookedEntry | Promise<HookedEntry>;
   /** Passes an intermediate response to the plugins' `onIntermediate`. Absent if none has one. */
   readonly onIntermediate?: (response: IntermediateResponse) => Promise<void>;
   /** Passes the final result to the plugins' `onResult`, and adds what they return to `results`. Absent if none has one. */
@@ -144,7 +146,7 @@ export async function prepareRequest(
     request,
     applied,
     secrets,
-    ...(onEntry && { onEntry }),
+    ...(onEntry && { onEntry: async (entry: ReceivedEntry) => onEntry(entry), onEntryNow: onEntry }),
     ...(onIntermediate && { onIntermediate }),
     ...(longLived && { longLived }),
     ...(onResult && { onResult }),

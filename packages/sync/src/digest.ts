@@ -12,9 +12,24 @@ function mix(unit: number): void {
 
 function mixValue(value: string | Uint8Array): void {
   const { length } = value;
-  mix(typeof value === 'string' ? length : ~length);
-  if (typeof value === 'string') for (let at = 0; at < length; at++) mix(value.charCodeAt(at));
-  else for (let at = 0; at < length; at++) mix(value[at] as number);
+  if (typeof value !== 'string') {
+    mix(~length);
+    for (let at = 0; at < length; at++) mix(value[at] as number);
+    return;
+  }
+  mix(length);
+  // The same as `mix`, on local variables, which stay in registers.
+  let upper = high | 0;
+  let lower = low | 0;
+  for (let at = 0; at < length; at++) {
+    const unit = value.charCodeAt(at);
+    upper = Math.imul(upper ^ unit, 0x9e3779b1);
+    upper ^= upper >>> 15;
+    lower = Math.imul(lower + unit, 0x85ebca6b);
+    lower ^= lower >>> 13;
+  }
+  high = upper;
+  low = lower;
 }
 
 /**

@@ -13,6 +13,8 @@ import { alternate, compareTimes, figure, milliseconds, quantile, row, spread, t
 import { peakOf } from './memory.js';
 
 const ENTRIES = 100_000;
+/** V8 lets garbage pile up in a large heap. In this one, keeping 32 bytes for each change would end the process. */
+const SMALL_HEAP = ['--max-old-space-size=32'];
 const SYNC_REQUEST = '1.3.6.1.4.1.4203.1.9.1.1';
 const SYNC_STATE = '1.3.6.1.4.1.4203.1.9.1.2';
 const SYNC_INFO = '1.3.6.1.4.1.4203.1.9.1.4';
@@ -48,9 +50,9 @@ async function firstPass(url: string): Promise<void> {
 }
 
 /** Starts the command with a state file, and reads up to `synced`. `stop` returns its peak memory in megabytes. */
-async function follow(url: string) {
+async function follow(url: string, ...nodeFlags: string[]) {
   const words = [tree.cli, 'watch', '--state', join(scratchFolder(), 'state'), `${url}/o=bench??one`];
-  const child = spawn(process.execPath, [join(import.meta.dirname, 'peak.js'), ...words]);
+  const child = spawn(process.execPath, [...nodeFlags, join(import.meta.dirname, 'peak.js'), ...words]);
   const report = child.stderr.toArray();
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const next = async (): Promise<string> => {
@@ -124,7 +126,7 @@ async function peakAfter(changes: number): Promise<string> {
       if (!socket.write(Buffer.concat(messages))) await once(socket, 'drain');
     }
   });
-  const { next, stop } = await follow(server.url);
+  const { next, stop } = await follow(server.url, ...SMALL_HEAP);
   for (let serial = 1000; serial < total; serial++)
     ok((await next()).includes(`"Change ${serial}"`), 'A change was lost');
   const peak = await stop();

@@ -12,7 +12,7 @@ import {
   type ResultListener,
   type ServerRequest,
 } from '../dispatch/types.js';
-import { fromPlugins } from '../entry.js';
+import { type Entry, fromPlugins } from '../entry.js';
 import { hasCode } from '../error.js';
 import { entryControls } from '../protocol/controls/control.js';
 import { codeOf, ResultCode } from '../protocol/result.js';
@@ -52,20 +52,35 @@ function resultErrorOf({ request, result }: Answer): Error {
 /** The requests of which a plugin has dropped an entry. No count of delivered entries shows that they have begun. */
 const withDrops = /* @__PURE__ */ new WeakSet<ExtendedRequest>();
 
-/** Passes entries through the plugins one at a time, so that those before a plugin's failure are delivered. */
+/** Passes entries through the plugins. Those that are ready are delivered before a plugin's wait or failure. */
 async function throughPlugins(request: ExtendedRequest, batch: Batch, deliver: Handler['onEntries']) {
   const { prepared, cancellation, target } = request;
-  const { onEntry } = prepared;
-  if (!onEntry) return deliver(batch);
+  const { onEntryNow } = prepared;
+  if (!onEntryNow) return deliver(batch);
+  const ready: Entry[] = [];
+  const flush = () => ready.length === 0 || deliver({ ...batch, entries: ready.splice(0) });
   for (const entry of batch.entries) {
-    const received = { dn: entry.dn, attributes: entry.attributes, controls: entryControls.get(entry) };
-    const kept = fromPlugins(await cancellation.race(onEntry(received)), entry.server);
-    if (!kept) {
+    let hooked: ReturnType<typeof onEntryNow>;
+    try {
+      hooked = onEntryNow({ dn: entry.dn, attributes: entry.attributes, controls: entryControls.get(entry) });
+    } catch (error) {
+      hooked = Promise.reject(error);
+    }
+    const waits = hooked instanceof Promise;
+    if (hooked instanceof Promise) {
+      hooked.catch(() => {}); // It is thrown below, unless the caller has had enough.
+      if (!(await flush())) return false;
+      hooked = await cancellation.race(hooked);
+    }
+    const kept = fromPlugins(hooked, entry.server);
+    if (kept) ready.push(kept);
+    else {
       withDrops.add(request);
       target.try?.win();
-    } else if (!(await deliver({ ...batch, entries: [kept] }))) return false;
+    }
+    if (waits && !(await flush())) return false;
   }
-  return true;
+  return flush();
 }
 
 /** Sends a request whose result a plugin wants to hear. */
