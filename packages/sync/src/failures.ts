@@ -13,6 +13,8 @@ const OUTAGES = [
 ];
 /** busy, unavailable and e-syncRefreshRequired. */
 const TRY_AGAIN = [51, 52, 4096];
+/** 389 DS says this with the general code unwillingToPerform. It frees a session up to a second after its end. */
+const NO_FREE_SESSION = 'Too many active synchronization sessions';
 /** timeLimitExceeded, sizeLimitExceeded and adminLimitExceeded. */
 const LIMITS = [3, 4, 11];
 const UNAVAILABLE_CRITICAL_EXTENSION = 12;
@@ -26,7 +28,10 @@ const hasResult = (error: unknown, codes: number[]) =>
 
 /** Whether waiting may mend it. */
 export function isTemporary(error: unknown): boolean {
-  return hasResult(error, TRY_AGAIN) || someCause(error, ({ code = '' }) => OUTAGES.includes(code));
+  return (
+    hasResult(error, TRY_AGAIN) ||
+    someCause(error, ({ code = '', serverMessage }) => OUTAGES.includes(code) || serverMessage === NO_FREE_SESSION)
+  );
 }
 
 export const isLimit = (error: unknown): boolean => hasResult(error, LIMITS);

@@ -3,13 +3,13 @@ import type { Channel } from './channel.js';
 import type { Copy } from './copy.js';
 import { isLimit, isTemporary, isUnsupported } from './failures.js';
 import { listenForMoves } from './moves.js';
-import { listen } from './protocol.js';
+import { checkBase, listen } from './protocol.js';
 import type { Change } from './types.js';
 
 const FIRST_DELAY_MS = 100;
 const MAX_DELAY_MS = 30_000;
 /** A single pass is usually run by a timer or a person, and should fail rather than wait. */
-const TRIES_IF_ONCE = 3;
+const TRIES_IF_ONCE = 6;
 
 export interface Job {
   readonly resolver: Resolver;
@@ -26,6 +26,8 @@ export interface Job {
 async function runPass(job: Job, onSynced: () => void): Promise<void> {
   const { resolver, url, once, copy, channel, signal } = job;
   const warn = (message: string) => job.options.onWarning?.({ code: 'not-searched', message });
+  await checkBase(resolver, url, { ...job.options, signal });
+  if (signal.aborted) return;
   const searches = new AbortController();
   const options = { ...job.options, signal: searches.signal };
   const running: Promise<unknown>[] = [];

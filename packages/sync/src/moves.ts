@@ -1,7 +1,7 @@
 import type { Listener } from './protocol.js';
 
 /** 389 DS computes hasSubordinates only for a search, and stores numSubordinates. OpenLDAP has only the first. */
-const HAS_CHILDREN = '(|(hasSubordinates=TRUE)(numSubordinates=*))';
+const HAS_CHILDREN = '(|(hasSubordinates=TRUE)(numSubordinates>=1))';
 
 /**
  * When an entry is renamed, servers report only that entry, though all below it get new DNs and may enter or leave the

@@ -1,4 +1,11 @@
-import { ber, dataOf, defineExtension, type LdapRequest, type ResponseControl } from '@ldapurl/extensions';
+import {
+  ber,
+  dataOf,
+  defineExtension,
+  type Extension,
+  type LdapRequest,
+  type ResponseControl,
+} from '@ldapurl/extensions';
 import { type Entry, ResolveError, type Resolver, type SearchOptions, type Urls } from '@ldapurl/resolver';
 
 // The messages of RFC 4533 §2.
@@ -66,6 +73,24 @@ function readNotice(controls: readonly ResponseControl[]): Notice {
   return { id: readUuid(fields.at(1)), isDeleted: state === DELETE };
 }
 
+const BASE_ONLY = /* @__PURE__ */ defineExtension({
+  names: ['x-base-only'],
+  description: 'Search only the base',
+  appliesLast: true,
+  apply(request) {
+    Object.assign(request, { scope: 'base', attributes: ['1.1'] });
+  },
+});
+
+/** Throws as a search would if the base is missing. 389 DS never answers a Sync Request for such a base. */
+export async function checkBase(resolver: Resolver, url: Urls, options: SearchOptions): Promise<void> {
+  await resolver.search(url, withPlugin(options, BASE_ONLY)).toArray();
+}
+
+function withPlugin(options: SearchOptions, extension: Extension): SearchOptions {
+  return { ...options, use: [...(options.use ?? []), { extension, critical: true }] };
+}
+
 /** Gives the listener the URL's entries and then their changes. It never returns, and throws when the search ends. */
 export async function listen(
   resolver: Resolver,
@@ -100,8 +125,7 @@ export async function listen(
       }
     },
   });
-  const use = [...(options.use ?? []), { extension, critical: true }];
-  const search = resolver.search(url, { ...options, use });
+  const search = resolver.search(url, withPlugin(options, extension));
   const noticeOf = (entry: Entry) => dataOf(extension, entry) as Notice;
   for await (const entries of search.batches()) await listener.onEntries(entries, noticeOf);
   if (isRefreshed) throw new ResolveError('disconnected', 'The server ended the search for changes');
