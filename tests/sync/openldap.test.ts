@@ -142,7 +142,7 @@ test('it outlasts silence, and notices a silent drop within about twice the idle
   expect(live.warnings).toEqual([]);
   firewall.drop();
   await client.remove('cn=0,ou=in');
-  await pass(21);
+  for (let second = 0; second < 21 && live.warnings.length === 0; second++) await pass(1);
   await eventually(() => expect(live.warnings).toMatchObject([{ code: 'reconnecting' }]));
   await pass(1);
   await live.current();
@@ -176,14 +176,31 @@ test.each(['signal', 'return', 'close'])('the wait before another try ends by %s
   await changes.return();
 });
 
+test('a reader that is away through a restart loses nothing', async () => {
+  const server = await started(start());
+  const client = clientOf(server);
+  const copy = new Map();
+  let isFirst = true;
+  for await (const change of watch(client.resolver, client.url)) {
+    apply(copy, change);
+    if (change.type === 'synced' && copy.size === 7) break;
+    if (!isFirst) continue;
+    isFirst = false;
+    await server.restart();
+    await client.set('cn=0,ou=in', 'description', 'changed');
+    await client.add('cn=last,ou=c,ou=in');
+  }
+  await client.expectCurrent(copy);
+});
+
 test('leaving the loop closes its connections', async () => {
   const server = await started(start());
   const firewall = await started(startFirewall(server.port));
   for await (const _ of watch(clientOf(server).resolver, firewall.url + SELECTION)) {
-    expect(firewall.connections.open).toBe(3);
+    await eventually(() => expect(firewall.connections.open).toBe(2));
     break;
   }
-  await eventually(() => expect(firewall.connections.open).toBe(1)); // The pool keeps the one that checked the base.
+  await eventually(() => expect(firewall.connections.open).toBe(0));
 });
 
 test('what waiting cannot mend is thrown, and a wrong password is sent once', async () => {

@@ -1,29 +1,32 @@
 import type { Entry } from '@ldapurl/resolver';
 import { digestOf } from './digest.js';
 import type { Notice } from './protocol.js';
+import { Table } from './table.js';
 import type { Change } from './types.js';
+
+/** Whether the latest refresh has sent the entry. */
+const [CONFIRMED, UNCONFIRMED] = [1, 2];
 
 /**
  * What the caller holds: the UUID and the hash of each entry. The generators record a change only as it is read, so
  * the copy is never ahead of the caller.
  */
 export class Copy {
-  /** The entries that the running refresh has not yet sent. */
-  #unconfirmed = new Map<string, number>();
+  readonly #table = new Table();
 
   constructor(
     readonly seed: Buffer,
-    private confirmed = new Map<string, number>(),
-  ) {}
+    records?: Buffer,
+  ) {
+    if (records) this.#table.addRecords(records, UNCONFIRMED);
+  }
 
-  get parts(): readonly ReadonlyMap<string, number>[] {
-    return [this.confirmed, this.#unconfirmed];
+  toRecords(): Buffer {
+    return this.#table.toRecords();
   }
 
   startRefresh(): void {
-    for (const [id, digest] of this.#unconfirmed) this.confirmed.set(id, digest);
-    this.#unconfirmed = this.confirmed;
-    this.confirmed = new Map();
+    this.#table.markAll(UNCONFIRMED);
   }
 
   *update(entries: readonly Entry[], noticeOf: (entry: Entry) => Notice): Generator<Change> {
@@ -34,19 +37,16 @@ export class Copy {
         continue;
       }
       const digest = digestOf(entry, this.seed);
-      const before = this.confirmed.get(id) ?? this.#unconfirmed.get(id);
-      this.#unconfirmed.delete(id);
-      this.confirmed.set(id, digest);
-      if (digest !== before) yield { type: 'upsert', id, entry };
+      if (this.#table.set(id, digest, CONFIRMED) !== digest) yield { type: 'upsert', id, entry };
     }
   }
 
   *remove(ids: Iterable<string>): Generator<Change> {
-    for (const id of ids) if (this.confirmed.delete(id) || this.#unconfirmed.delete(id)) yield { type: 'delete', id };
+    for (const id of ids) if (this.#table.delete(id)) yield { type: 'delete', id };
   }
 
   *endRefresh(): Generator<Change> {
-    yield* this.remove(this.#unconfirmed.keys());
+    yield* this.remove(this.#table.marked(UNCONFIRMED));
     yield { type: 'synced' };
   }
 }

@@ -26,7 +26,8 @@ export interface Job {
 async function runPass(job: Job, onSynced: () => void): Promise<void> {
   const { resolver, url, once, copy, channel, signal } = job;
   const warn = (message: string) => job.options.onWarning?.({ code: 'not-searched', message });
-  await checkBase(resolver, url, { ...job.options, signal });
+  // The other searches would only repeat the warnings of the one for the entries.
+  await checkBase(resolver, url, { ...job.options, signal, onWarning: undefined });
   if (signal.aborted) return;
   const searches = new AbortController();
   const options = { ...job.options, signal: searches.signal };
@@ -48,9 +49,8 @@ async function runPass(job: Job, onSynced: () => void): Promise<void> {
             return channel.send(copy.update(entries, noticeOf));
           },
           onDeleted: (ids) => channel.send(copy.remove(ids)),
-          async onRefreshed(hasReferences) {
+          async onRefreshed() {
             if (searches.signal.aborted) return;
-            if (hasReferences) warn('The server refers to other servers for some entries, which are not watched');
             onSynced();
             const sent = channel.send(copy.endRefresh());
             if (once) end();
@@ -61,7 +61,12 @@ async function runPass(job: Job, onSynced: () => void): Promise<void> {
       };
       if (once) return readEntries();
       // This search starts first, so that no move falls between the two.
-      const listening = listen(resolver, url, options, listenForMoves(readEntries, end)).catch((error) => {
+      const listening = listen(
+        resolver,
+        url,
+        { ...options, onWarning: undefined },
+        listenForMoves(readEntries, end),
+      ).catch((error) => {
         if (!isLimit(error) || running.length > 1) throw error;
         warn(`A renamed subtree will be noticed only after the next interruption: ${error.message}`);
         readEntries();
@@ -110,7 +115,9 @@ export async function follow(job: Job): Promise<void> {
       });
       if (job.once) return;
     } catch (error) {
-      failure = error as ResolveError;
+      // That the results are incomplete says nothing here, as they never end.
+      const { code, cause } = error as ResolveError;
+      failure = ((code === 'incomplete' && cause) || error) as ResolveError;
       if (!isTemporary(failure) || (job.once && failures + 1 >= TRIES_IF_ONCE)) throw explain(failure);
     }
     if (job.signal.aborted) return;

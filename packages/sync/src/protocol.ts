@@ -7,6 +7,7 @@ import {
   type ResponseControl,
 } from '@ldapurl/extensions';
 import { type Entry, ResolveError, type Resolver, type SearchOptions, type Urls } from '@ldapurl/resolver';
+import { formatUuid } from './uuid.js';
 
 // The messages of RFC 4533 §2.
 
@@ -37,22 +38,7 @@ export interface Listener {
   onEntries(entries: readonly Entry[], noticeOf: (entry: Entry) => Notice): unknown;
   onDeleted(ids: readonly string[]): unknown;
   /** All of the present entries have been sent. What follows are changes. */
-  onRefreshed(hasReferences: boolean): unknown;
-}
-
-const DIGITS = Buffer.from('0123456789abcdef');
-const PLACES = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34];
-const uuid = Buffer.alloc(36, '-');
-
-/** Writes 16 bytes as a UUID. Joining strings would take several times the time and the memory. */
-export function formatUuid(bytes: Uint8Array, start = 0): string {
-  for (let index = 0; index < 16; index++) {
-    const byte = bytes[start + index] as number;
-    const place = PLACES[index] as number;
-    uuid[place] = DIGITS[byte >> 4] as number;
-    uuid[place + 1] = DIGITS[byte & 15] as number;
-  }
-  return uuid.toString('latin1');
+  onRefreshed(): unknown;
 }
 
 function readUuid({ bytes }: { bytes: Uint8Array }): string {
@@ -76,6 +62,8 @@ function readNotice(controls: readonly ResponseControl[]): Notice {
 const BASE_ONLY = /* @__PURE__ */ defineExtension({
   names: ['x-base-only'],
   description: 'Search only the base',
+  // For a new connection: after a silent drop, those of the pool may be dead too.
+  longLived: true,
   appliesLast: true,
   apply(request) {
     Object.assign(request, { scope: 'base', attributes: ['1.1'] });
@@ -121,7 +109,7 @@ export async function listen(
         else if (ids.length > 0) throw new Error('the server sent UUIDs in place of entries');
       } else if ((tag === REFRESH_DELETE || tag === REFRESH_PRESENT) && flag !== false && !isRefreshed) {
         isRefreshed = true;
-        await listener.onRefreshed(search.references.length > 0);
+        await listener.onRefreshed();
       }
     },
   });

@@ -2,13 +2,12 @@ import { createHash, randomBytes } from 'node:crypto';
 import { format, type LdapUrl, normalize, parse, parseList } from '@ldapurl/core';
 import { ResolveError, type Urls } from '@ldapurl/resolver';
 import { Copy } from './copy.js';
-import { formatUuid } from './protocol.js';
+import { RECORD_BYTES } from './table.js';
 
 // The stored format. docs/watch.md describes it.
 
 const NAME = 'ldapurl-sync';
 const VERSION = '1';
-const RECORD_BYTES = 24;
 
 const hash = (text: string) => createHash('sha256').update(text).digest('hex').slice(0, 16);
 
@@ -29,15 +28,10 @@ export function fingerprintOf(urls: Urls): string {
   return hash([...new Set(selections)].sort().join(' '));
 }
 
-export function writeState({ seed, parts }: Copy, fingerprint: string): string {
-  const records = Buffer.alloc(parts.reduce((sum, part) => sum + part.size, 0) * RECORD_BYTES);
-  let at = 0;
-  for (const part of parts)
-    for (const [id, digest] of part) {
-      records.write(id.replaceAll('-', ''), at, 'hex');
-      at = records.writeDoubleBE(digest, at + 16);
-    }
-  const text = [NAME, VERSION, fingerprint, seed.toString('hex'), records.toString('base64url')].join('.');
+export function writeState(copy: Copy, fingerprint: string): string {
+  const text = [NAME, VERSION, fingerprint, copy.seed.toString('hex'), copy.toRecords().toString('base64url')].join(
+    '.',
+  );
   return `${text}.${hash(text)}`;
 }
 
@@ -60,8 +54,5 @@ export function readState(state: unknown, fingerprint: string): Copy {
   const isWellFormed = name === NAME && /^[0-9a-f]{16}$/.test(seed) && records.length % RECORD_BYTES === 0;
   if (!isWellFormed || checksum !== hash(fields.join('.'))) refuse('is damaged, or is not from a watch');
   if (selection !== fingerprint) refuse('is from a URL with another DN, scope, filter or list of attributes');
-  const digests = new Map<string, number>();
-  for (let at = 0; at < records.length; at += RECORD_BYTES)
-    digests.set(formatUuid(records, at), records.readDoubleBE(at + 16));
-  return new Copy(Buffer.from(seed, 'hex'), digests);
+  return new Copy(Buffer.from(seed, 'hex'), records);
 }

@@ -14,7 +14,7 @@ import {
 } from '../dispatch/types.js';
 import { type Entry, fromPlugins } from '../entry.js';
 import { hasCode } from '../error.js';
-import { entryControls } from '../protocol/controls/control.js';
+import { EntryControls } from '../protocol/controls/control.js';
 import { codeOf, ResultCode } from '../protocol/result.js';
 
 /** Runs `work` on the request that the URL's extensions make of it. See {@link withExtensions}. */
@@ -62,7 +62,7 @@ async function throughPlugins(request: ExtendedRequest, batch: Batch, deliver: H
   for (const entry of batch.entries) {
     let hooked: ReturnType<typeof onEntryNow>;
     try {
-      hooked = onEntryNow({ dn: entry.dn, attributes: entry.attributes, controls: entryControls.get(entry) });
+      hooked = onEntryNow({ dn: entry.dn, attributes: entry.attributes, controls: EntryControls.get(entry) });
     } catch (error) {
       hooked = Promise.reject(error);
     }

@@ -7,7 +7,7 @@ import type { Batch, Dispatch, Handler, SearchRequest, SentRequest } from '../di
 import { withConnection } from '../dispatch/with-connection.js';
 import { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
-import { entryControls, NO_CONTROLS } from '../protocol/controls/control.js';
+import { EntryControls, NO_CONTROLS } from '../protocol/controls/control.js';
 import { ResultCode } from '../protocol/result.js';
 
 const MAX_RANGES = 10_000;
@@ -97,7 +97,7 @@ async function complete(entry: Entry, request: SentRequest): Promise<Entry> {
   }
   if (attributes === entry.attributes) return entry;
   const whole = new Entry(entry.dn, attributes, entry.server);
-  entryControls.set(whole, entryControls.get(entry) ?? NO_CONTROLS);
+  EntryControls.set(whole, EntryControls.get(entry) ?? NO_CONTROLS);
   return whole;
 }
 

@@ -1,10 +1,10 @@
 import type { IntermediateResponse } from '@ldapurl/extensions';
 import type { Entry } from '../entry.js';
 import { ResolveError } from '../error.js';
-import { entryControls, type HasControls, readControls } from './controls/control.js';
+import { EntryControls, type HasControls, readControls } from './controls/control.js';
 import type { EntryDecoder } from './entry-decoder.js';
 import { Done, malformed, type Reader, Tag } from './reader.js';
-import { bareResult, describeResult, type Result, withoutSecretsIn } from './result.js';
+import { bareResult, describeResult, type Result, ResultCode, withoutSecretsIn } from './result.js';
 
 const NOTICE_OF_DISCONNECTION = '1.3.6.1.4.1.1466.20036';
 
@@ -102,7 +102,7 @@ export function readResponse(
   } else if (tag === Tag.Entry && done === Done.Search) {
     const entry = entries.decode(reader, end);
     reader.at = end;
-    if (end < messageEnd) entryControls.set(entry, readControls(reader, messageEnd));
+    if (end < messageEnd) EntryControls.set(entry, readControls(reader, messageEnd));
     reply.entries.push(entry);
     reply.ranged ||= entries.ranged;
   } else if (tag === Tag.Reference && done === Done.Search) {
@@ -110,7 +110,11 @@ export function readResponse(
   } else if (tag === done) {
     reply.result = readResult(reader, end, messageEnd);
   } else {
-    malformed('it is the answer to a different kind of request');
+    // Samba refuses a critical control that it does not know with an extended response, whatever the request was.
+    const result = tag === Done.Extended ? readResult(reader, end, messageEnd) : undefined;
+    if (result?.resultCode !== ResultCode.UnavailableCriticalExtension)
+      malformed('it is the answer to a different kind of request');
+    reply.result = result;
   }
   reply.size += size + 2;
   return true;

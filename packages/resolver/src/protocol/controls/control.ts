@@ -13,8 +13,29 @@ export interface HasControls {
 
 export const NO_CONTROLS: readonly ResponseControl[] = [];
 
-/** Few entries have controls, so they are kept here and not in a field of every entry. */
-export const entryControls = /* @__PURE__ */ new WeakMap<Entry, readonly ResponseControl[]>();
+/** Its constructor returns the entry, so a subclass adds its private fields to that entry. */
+class OnEntry {
+  constructor(entry: Entry) {
+    // biome-ignore lint/correctness/noConstructorReturn: That is its purpose.
+    return entry;
+  }
+}
+
+/**
+ * Keeps an entry's controls where the caller cannot see them. Most entries have none, and so get no field. A WeakMap
+ * would be slow when every entry has one.
+ */
+export class EntryControls extends OnEntry {
+  #controls = NO_CONTROLS;
+
+  static set(entry: Entry, controls: readonly ResponseControl[]): void {
+    new EntryControls(entry).#controls = controls;
+  }
+
+  static get(entry: Entry): readonly ResponseControl[] | undefined {
+    return #controls in entry ? entry.#controls : undefined;
+  }
+}
 
 /** Reads the controls that may end a message. Fields that we do not know are skipped (RFC 4511 §4). */
 export function readControls(reader: Reader, messageEnd: number): readonly ResponseControl[] {
