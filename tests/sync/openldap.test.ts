@@ -247,3 +247,32 @@ test.each(['list', 'follow'])('a reference is not watched, and gives a warning (
   await clientOf(server).remove('cn=0,ou=in');
   await eventually(() => expect(live.copy.size).toBe(5));
 });
+
+test('it warns if access rules hide which entries have children, but not if none has any', async () => {
+  const access = 'access to attrs=hasSubordinates by * none\naccess to * by * read';
+  const [strict, open] = await Promise.all([started(start({ database: `${access}\n${SYNCPROV}` })), started(start())]);
+  const warningsOf = async (server, selection) => {
+    const live = clientOf({ ...server, admin: undefined }).follow(server.url + selection);
+    await live.synced();
+    return live.warnings;
+  };
+  for (const selection of [SELECTION, '/o=x??sub?(ou=c)'])
+    expect(await warningsOf(strict, selection)).toMatchObject([
+      { code: 'not-searched', message: expect.stringContaining('hasSubordinates') },
+    ]);
+  expect(await warningsOf(strict, '/OU=in,o=x')).toEqual([]);
+  expect(await warningsOf(open, '/cn=0,ou=in,o=x??sub')).toEqual([]);
+});
+
+test('a base that is deleted and added again is followed, from empty', async () => {
+  const server = await started(start({ ldif: LDIF + ldifEntry('cn=base,o=x') }));
+  const client = clientOf(server);
+  const url = `${server.url}/cn=base,o=x??one`;
+  const live = client.follow(url);
+  await live.synced();
+  await client.remove('cn=base');
+  await client.add('cn=base');
+  await client.add('cn=child,cn=base');
+  await live.current(url);
+  expect(live.copy.size).toBe(1);
+});

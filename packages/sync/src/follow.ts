@@ -2,7 +2,7 @@ import { type OperationOptions, ResolveError, type Resolver, type Urls } from '@
 import type { Channel } from './channel.js';
 import type { Copy } from './copy.js';
 import { isLimit, isTemporary, isUnsupported } from './failures.js';
-import { listenForMoves } from './moves.js';
+import { listenForMoves, PARENTS_HIDDEN } from './moves.js';
 import { checkBase, listen } from './protocol.js';
 import type { Change } from './types.js';
 
@@ -25,9 +25,14 @@ export interface Job {
 /** Reads all entries, and then their changes. It returns if the entries must be read again, or `once` is satisfied. */
 async function runPass(job: Job, onSynced: () => void): Promise<void> {
   const { resolver, url, once, copy, channel, signal } = job;
-  const warn = (message: string) => job.options.onWarning?.({ code: 'not-searched', message });
+  let hasWarned = false;
+  const warnOfMoves = (why: string) => {
+    hasWarned = true;
+    const message = `A renamed subtree will be noticed only after the next interruption: ${why}`;
+    job.options.onWarning?.({ code: 'not-searched', message });
+  };
   // The other searches would only repeat the warnings of the one for the entries.
-  await checkBase(resolver, url, { ...job.options, signal, onWarning: undefined });
+  const base = await checkBase(resolver, url, { ...job.options, signal, onWarning: undefined });
   if (signal.aborted) return;
   const searches = new AbortController();
   const options = { ...job.options, signal: searches.signal };
@@ -42,15 +47,20 @@ async function runPass(job: Job, onSynced: () => void): Promise<void> {
       signal.addEventListener('abort', end);
       const readEntries = (movesServer?: string) => {
         copy.startRefresh();
+        let isRefreshing = true;
         const reading = listen(resolver, url, options, {
           onEntries(entries, noticeOf) {
             // One replica may report a move before another has made it.
             if (movesServer && entries[0]?.server !== movesServer) return end();
+            // An entry below the base has a parent, so the search for moves should have found one.
+            if (isRefreshing && !once && !movesServer && !hasWarned && entries.some(({ dn }) => dn !== base?.dn))
+              warnOfMoves(PARENTS_HIDDEN);
             return channel.send(copy.update(entries, noticeOf));
           },
           onDeleted: (ids) => channel.send(copy.remove(ids)),
           async onRefreshed() {
             if (searches.signal.aborted) return;
+            isRefreshing = false;
             onSynced();
             const sent = channel.send(copy.endRefresh());
             if (once) end();
@@ -68,7 +78,7 @@ async function runPass(job: Job, onSynced: () => void): Promise<void> {
         listenForMoves(readEntries, end),
       ).catch((error) => {
         if (!isLimit(error) || running.length > 1) throw error;
-        warn(`A renamed subtree will be noticed only after the next interruption: ${error.message}`);
+        warnOfMoves(error.message);
         readEntries();
       });
       running.push(listening.catch(reject));

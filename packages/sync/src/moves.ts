@@ -3,6 +3,9 @@ import type { Listener } from './protocol.js';
 /** 389 DS computes hasSubordinates only for a search, and stores numSubordinates. OpenLDAP has only the first. */
 const HAS_CHILDREN = '(|(hasSubordinates=TRUE)(numSubordinates>=1))';
 
+export const PARENTS_HIDDEN =
+  'the account cannot find the entries that have children. Let it read them, and search by hasSubordinates (on 389 DS, numSubordinates)';
+
 /**
  * When an entry is renamed, servers report only that entry, though all below it get new DNs and may enter or leave the
  * scope. They report nothing if it does not match the filter. So this listens to the entries that have children.

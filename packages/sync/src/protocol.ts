@@ -70,9 +70,12 @@ const BASE_ONLY = /* @__PURE__ */ defineExtension({
   },
 });
 
-/** Throws as a search would if the base is missing. 389 DS never answers a Sync Request for such a base. */
-export async function checkBase(resolver: Resolver, url: Urls, options: SearchOptions): Promise<void> {
-  await resolver.search(url, withPlugin(options, BASE_ONLY)).toArray();
+/**
+ * Returns the base, if it matches the filter. Throws as a search would if it is missing: 389 DS never answers a Sync
+ * Request for such a base.
+ */
+export async function checkBase(resolver: Resolver, url: Urls, options: SearchOptions): Promise<Entry | undefined> {
+  return (await resolver.search(url, withPlugin(options, BASE_ONLY)).toArray())[0];
 }
 
 function withPlugin(options: SearchOptions, extension: Extension): SearchOptions {
