@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Options } from 'tsup';
 
 const METAFILE = 'dist/metafile-cjs.json';
@@ -34,8 +34,18 @@ export default {
   // What is imported dynamically, as the resolver is, gets a chunk of its own, which Node reads only then.
   splitting: true,
   treeshake: true, // Rollup then writes the chunks, and leaves the `import()` of a plugin as it is.
+  esbuildPlugins: [
+    {
+      name: 'no-child-process-for-commander',
+      setup(build) {
+        const path = resolve('src/no-child-process.ts');
+        build.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+          importer.includes('commander') ? { path } : undefined,
+        );
+      },
+    },
+  ],
   esbuildOptions(options) {
-    options.alias = { 'node:child_process': './src/no-child-process.ts' };
     options.mainFields = ['module', 'main']; // The main entry of jsonc-parser loads its parts in a way that cannot be bundled.
   },
   external: ['koffi'],

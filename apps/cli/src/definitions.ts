@@ -68,6 +68,8 @@ function scan(command: Command, finish: Finish): void {
     .argument('<path...>', 'a file or a folder; - is standard input')
     .addOption(asOption('read every URL as this program does'))
     .option('--exclude <pattern>', 'skip paths that match this .gitignore pattern', collect)
+    .option('--ignore <code>', 'leave out the findings with this code', collect)
+    .addOption(new Option('--quiet', 'report only errors').conflicts('failOnWarnings'))
     .option('--fail-on-warnings', 'exit with 1 for a warning too')
     .option('--fix', 'mend errors in place, where the mend is certain')
     .option('--dry-run', 'show what --fix would change')

@@ -6,6 +6,7 @@ import type { Value } from './value.js';
 export interface Rules {
   readonly as?: Consumer;
   readonly extensions: readonly KnownExtension[];
+  readonly ignore?: readonly string[];
 }
 
 /** A URL of a value, with the diagnostics that count in its file. */
@@ -45,6 +46,7 @@ export function judge(file: string, value: Value, rules: Rules, hasComments: boo
     const [origin, as] = [value.origin(url.offset), chosen ?? url.as];
     const codes = hasComments ? silenced(file, value.origin(0), origin) : undefined;
     const counts = ({ code, offset }: Diagnostic) =>
+      !rules.ignore?.includes(code) &&
       !(codes && (codes.length === 0 || codes.includes(code))) &&
       !(isProse && (code === 'placeholder' || code === 'plaintext-login')) &&
       (code !== 'placeholder' || (as !== undefined && !VARIABLE.test(input.slice(offset))));

@@ -8,7 +8,7 @@ import { type Judged, judge, type Rules } from './judge.js';
 import { mendSection, type Reading } from './mend.js';
 import type { FoundUrl, ScanEvent, ScanOptions } from './types.js';
 
-type Options = Rules & Pick<ScanOptions, 'fix'>;
+type Options = Rules & Pick<ScanOptions, 'onSkip' | 'fix'>;
 
 /** A URL as it was found, and what a mend makes of it. */
 type Item = readonly [found: FoundUrl, mended: Judged | undefined];
@@ -54,7 +54,7 @@ export function* scanFile({ path, isNamed }: Found, options: Options): Generator
   try {
     const before = options.fix === 'write' && path !== STDIN ? statSync(path) : undefined;
     for (let next = sections.next(); ; next = sections.next()) {
-      if (next.done && !next.value) return;
+      if (next.done && !next.value) return options.onSkip?.(path);
       if (next.done) break;
       const scanned = scanSection(file, next.value, options);
       if (options.fix === 'write') for (const patch of scanned.patches) patches.push(patch);

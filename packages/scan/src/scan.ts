@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { listConsumers } from '@ldapurl/core';
 import { withBuiltIns } from '@ldapurl/extensions';
-import { argumentError, findShapeFault, LIST, oneOf, TEXTS } from '@ldapurl/text';
+import { argumentError, findShapeFault, HOOK, LIST, oneOf, TEXTS } from '@ldapurl/text';
 import { walk } from './files/walk.js';
 import { scanFile } from './scan-file.js';
 import type { ScanEvent, ScanOptions } from './types.js';
@@ -25,13 +25,17 @@ export async function* scan(paths: string | readonly string[], options: ScanOpti
   const all = typeof paths === 'string' ? [paths] : paths;
   const as = oneOf(...listConsumers().map(({ name }) => name));
   const fault = TEXTS[0](all)
-    ? findShapeFault(options, { as, exclude: TEXTS, extensions: LIST, fix: oneOf('write', 'preview') }, 'the options')
+    ? findShapeFault(
+        options,
+        { as, exclude: TEXTS, ignore: TEXTS, onSkip: HOOK, extensions: LIST, fix: oneOf('write', 'preview') },
+        'the options',
+      )
     : 'The paths must be a string or a list of strings';
   if (fault) throw argumentError(fault);
   const settings = { ...options, extensions: withBuiltIns(options.extensions) };
   const seen = new Set<string>();
   let turnEnd = performance.now() + TURN_MS;
-  for (const found of walk(all, options.exclude ?? [])) {
+  for (const found of walk(all, options.exclude ?? [], options.onSkip)) {
     // Two paths may lead to one file.
     if (all.length > 1 && seen.size === seen.add(resolve(found.path)).size) continue;
     const { path: file, error } = found;

@@ -10,6 +10,10 @@ export interface ScanOptions {
   readonly as?: Consumer;
   /** What to skip in folders, as patterns of `.gitignore`. */
   readonly exclude?: readonly string[];
+  /** The codes of findings to leave out, as a comment `ldapurl-ignore` does for one setting. */
+  readonly ignore?: readonly string[];
+  /** Called for each file or folder within a folder that is not read: one that is ignored or excluded, a link or a binary file. */
+  readonly onSkip?: (path: string) => void;
   /** Plugins, whose extensions then count as known. The built-in extensions are always known. */
   readonly extensions?: readonly Extension[];
   /** With `write`, mends the files in place. With `preview`, only says what that would change. */

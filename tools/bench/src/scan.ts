@@ -10,7 +10,7 @@ const FILES = 20_000;
 const ENDINGS = ['yaml', 'conf', 'js', 'md', 'properties', 'sh', 'toml'];
 
 /** Writes files of 10 KB, of which one in a hundred has a URL. */
-function writeTree(): string {
+function writeTree(endings: readonly string[]): string {
   const top = scratchFolder();
   const filler = Array.from({ length: 200 }, (_, line) =>
     `setting${line}: ${'some value '.repeat(3)}${line}`.padEnd(49),
@@ -19,7 +19,7 @@ function writeTree(): string {
     const folder = join(top, `${Math.floor(file / 100)}`);
     const url = file % 100 === 0 ? `url: "ldap://h${file}/ou=People,o=x?uid?sub?(objectClass=person)"\n` : '';
     mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, `${file}.${ENDINGS[file % ENDINGS.length]}`), `${filler.join('\n')}\n${url}`);
+    writeFileSync(join(folder, `${file}.${endings[file % endings.length]}`), `${filler.join('\n')}\n${url}`);
   }
   return top;
 }
@@ -40,15 +40,20 @@ function writeExport(): { path: string; groups: number } {
   return { path, groups };
 }
 
-export async function scan(): Promise<void> {
-  const [top, output] = [writeTree(), join(scratchFolder(), 'output')];
+async function besideGrep(work: string, endings: readonly string[]): Promise<void> {
+  const [top, output] = [writeTree(endings), join(scratchFolder(), 'output')];
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const { ours, grep } = await alternate(9, {
     grep: () => timeProcess(['grep', '-rniE', 'ldap[si]?://', top], output),
     ours: () => timeProcess([process.execPath, tree.cli, 'scan', top], output, env),
   });
   ok(readFileSync(output, 'utf8').includes(`${FILES} files and ${FILES / 100} URLs`));
-  compareTimes('Scan 20,000 files of 10 KB', ours, 'grep', grep);
+  compareTimes(work, ours, 'grep', grep);
+}
+
+export async function scan(): Promise<void> {
+  await besideGrep('Scan 20,000 files of 10 KB', ENDINGS);
+  await besideGrep('Scan 20,000 YAML files of 10 KB', ['yaml']);
 
   const { path, groups } = writeExport();
   let peak = 0;

@@ -1,8 +1,10 @@
 import { isAbsolute, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { DiagnosticCode } from '@ldapurl/core';
 import { version } from '../../package.json';
 import { toJson } from '../terminal/text.js';
 import { inWords, type Report } from './reports.js';
+import { RULES } from './rules.js';
 
 const SCHEMA = 'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
 
@@ -11,9 +13,21 @@ function locationsOf(file: string, region?: object) {
   return [{ physicalLocation: { artifactLocation: { uri }, region } }];
 }
 
+/** GitHub shows the short description as an alert's title, and the help below it. */
+function ruleOf(id: DiagnosticCode) {
+  const [title, cure] = RULES[id];
+  const silence = `To silence it, put the comment "ldapurl-ignore ${id}" above the setting, or pass --ignore ${id}.`;
+  return {
+    id,
+    shortDescription: { text: title },
+    fullDescription: { text: `${title}. ${cure}.` },
+    help: { text: `${cure}. ${silence}` },
+  };
+}
+
 /** SARIF 2.1.0. The results come first, so that they stream. */
 export function sarif(): Report {
-  const codes = new Set<string>();
+  const codes = new Set<DiagnosticCode>();
   const failures: object[] = [];
   let start = `{"$schema":"${SCHEMA}","version":"2.1.0","runs":[{"results":[`;
   return {
@@ -36,7 +50,7 @@ export function sarif(): Report {
     },
     end() {
       const rest = {
-        tool: { driver: { name: 'ldapurl', version, rules: [...codes].map((id) => ({ id })) } },
+        tool: { driver: { name: 'ldapurl', version, rules: [...codes].map(ruleOf) } },
         columnKind: 'utf16CodeUnits',
         invocations: [{ executionSuccessful: failures.length === 0, toolExecutionNotifications: failures }],
       };

@@ -78,7 +78,8 @@ async function throughPlugins(request: ExtendedRequest, batch: Batch, deliver: H
       withDrops.add(request);
       target.try?.win();
     }
-    if (waits && !(await flush())) return false;
+    // A plugin may leave something in a variable for the reader of this entry, so only a long-lived one runs ahead.
+    if ((waits || !prepared.longLived) && !(await flush())) return false;
   }
   return flush();
 }

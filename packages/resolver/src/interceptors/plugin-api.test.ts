@@ -146,6 +146,15 @@ test('onEntry can drop an entry and attach data, on a server and in a file', asy
     expect((await search.toArray()).map((entry) => dataOf(picky, entry))).toEqual(['0', '2']);
 });
 
+test('onEntry does not run ahead of the reader', async () => {
+  const burst = (id) => Buffer.concat([replies.entry(id, 'o=1'), replies.entry(id, 'o=2'), replies.result(id)]);
+  const { url } = await started(startScripted(({ id }, socket) => socket.write(burst(id))));
+  const log = [];
+  for await (const { dn } of resolverWith().search(`${url}/??sub`, using({ onEntry: (entry) => log.push(entry.dn) })))
+    log.push(`read ${dn}`);
+  expect(log).toEqual(['o=1', 'read o=1', 'o=2', 'read o=2']);
+});
+
 describe('a long-lived search', () => {
   const LONG = using({ longLived: true });
 

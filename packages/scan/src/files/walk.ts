@@ -3,6 +3,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { causeOf } from '../error.js';
 import { STDIN } from './chunks.js';
+import { trackedIn } from './tracked.js';
 
 export interface Found {
   readonly path: string;
@@ -17,7 +18,6 @@ interface Rules {
   readonly prefix: string;
 }
 
-const NEVER_READ = ['.git', 'node_modules'];
 const compile = (patterns: string | readonly string[]) =>
   ignore({ ignorecase: false, allowRelativePaths: true }).add(patterns);
 const prefixFrom = (outer: string, folder: string) =>
@@ -61,7 +61,39 @@ function isIgnored(rules: readonly Rules[], name: string): boolean {
   return false;
 }
 
-function* walkFolder(folder: string, excluded: readonly Rules[], inherited: readonly Rules[]): Generator<Found> {
+/**
+ * The rules as they hold inside a folder that is read. A pattern that ignores the folder ignores all that is in it, so
+ * if a nearer file has taken that back, so must these.
+ */
+function inside(rules: readonly Rules[], name: string, isKept: boolean): Rules[] {
+  return rules.map(({ patterns, prefix }) => {
+    const path = prefix + name;
+    const isTakenBack = isKept && patterns.ignores(path);
+    return {
+      patterns: isTakenBack
+        ? compile([])
+            .add(patterns)
+            .add(`!/${path.replace(/[\\*?[\]]/g, '\\$&')}`)
+        : patterns,
+      prefix: path,
+    };
+  });
+}
+
+/** What is the same for all of a named folder. */
+interface Walk {
+  readonly isTracked: (path: string) => boolean;
+  readonly onSkip: ((path: string) => void) | undefined;
+}
+
+/** `prefix` is the folder's path from the named one. */
+function* walkFolder(
+  walk: Walk,
+  folder: string,
+  prefix: string,
+  excluded: readonly Rules[],
+  inherited: readonly Rules[],
+): Generator<Found> {
   let entries: ReturnType<typeof list>;
   const list = () => readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   try {
@@ -74,16 +106,27 @@ function* walkFolder(folder: string, excluded: readonly Rules[], inherited: read
   const lead = join(folder, 'x').slice(0, -1);
   for (const entry of entries) {
     const name = entry.isDirectory() ? `${entry.name}/` : entry.name;
-    if (NEVER_READ.includes(entry.name) || isIgnored(excluded, name) || isIgnored(rules, name)) continue;
-    const below = (all: readonly Rules[]) => all.map(({ patterns, prefix }) => ({ patterns, prefix: prefix + name }));
-    if (entry.isDirectory()) yield* walkFolder(lead + entry.name, below(excluded), below(rules));
+    if (entry.name === '.git') continue;
+    const isKept = !isIgnored(rules, name);
+    const isWanted =
+      name !== 'node_modules/' && !isIgnored(excluded, name) && (isKept || walk.isTracked(prefix + name));
+    if (isWanted && entry.isDirectory())
+      yield* walkFolder(
+        walk,
+        lead + entry.name,
+        prefix + name,
+        inside(excluded, name, true),
+        inside(rules, name, isKept),
+      );
     // A file that is called "-" must not pass for standard input.
-    else if (entry.isFile()) yield { path: lead + name === STDIN ? `./${name}` : lead + name, isNamed: false };
+    else if (isWanted && entry.isFile())
+      yield { path: lead + name === STDIN ? `./${name}` : lead + name, isNamed: false };
+    else walk.onSkip?.(lead + entry.name);
   }
 }
 
 /** The files to read, in order. A pattern of `exclude` may start at the named folder, or at the current one. */
-export function* walk(paths: readonly string[], exclude: readonly string[]): Generator<Found> {
+export function* walk(paths: readonly string[], exclude: readonly string[], onSkip?: Walk['onSkip']): Generator<Found> {
   const patterns = compile(exclude.map((pattern) => pattern.replace(/^\.\//, '/')));
   for (const path of paths) {
     let isFolder: boolean;
@@ -95,6 +138,8 @@ export function* walk(paths: readonly string[], exclude: readonly string[]): Gen
     }
     const prefixes = exclude.length > 0 ? ['', prefixFrom('.', path)] : [];
     const excluded = prefixes.map((prefix) => ({ patterns, prefix })).filter(leavesFolder);
-    yield* isFolder ? walkFolder(path, excluded, inheritedRules(path)) : [{ path, isNamed: true }];
+    yield* isFolder
+      ? walkFolder({ isTracked: trackedIn(path), onSkip }, path, '', excluded, inheritedRules(path))
+      : [{ path, isNamed: true }];
   }
 }

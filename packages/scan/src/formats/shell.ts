@@ -19,9 +19,18 @@ const TOKEN = String.raw`#.*|\(\(.{0,200}?\)\)|\\\r?\n|<<-?[ \t]*\\?["']?(?<deli
 /** Commands whose arguments are text or patterns, in which a URL is often incomplete. */
 const TEXT_COMMANDS = /^(?:echo|printf|sed|e?grep|awk|perl|case|test|\[\[?|expr|log\w*|die|warn\w*|usage|read|LABEL)$/;
 const KEYWORDS = /^(?:if|elif|then|else|do|while|!|\{|sudo|exec|xargs|env|time|RUN|CMD)$/;
+/** Where a script adds text to a variable. */
+const ADDITION = /\b(\w+)(?:\+=|=["']?\$\{?\1\b)|\$\{?(\w+)\}?\(/g;
 
 /** `next` is the character after the word. */
-function readWord(file: string, start: number, word: string, command: string, next: string): Value {
+function readWord(
+  file: string,
+  start: number,
+  word: string,
+  command: string,
+  next: string,
+  addedTo: ReadonlySet<string>,
+): Value {
   const builder = new ValueBuilder(file);
   for (const { 0: part, index } of word.matchAll(new RegExp(PART, 'g'))) {
     const quoting = QUOTINGS[part.charAt(0)];
@@ -33,7 +42,7 @@ function readWord(file: string, start: number, word: string, command: string, ne
   // A word with a command substitution or a pattern in it gets its real value only when the script runs.
   const isComputed = /\$[(@*]|`|\$\{\w+[#%/]|\/\*$/.test(text) || /[(`]/.test(next);
   const name = /^(\w+)=/.exec(text)?.[1];
-  const isAddedTo = name && new RegExp(String.raw`\b${name}(?:\+=|=["']?\$\{?${name}\b)|\$\{?${name}\}?\(`).test(file);
+  const isAddedTo = name && addedTo.has(name);
   const isProse = isComputed || !!isAddedTo || TEXT_COMMANDS.test(command) || /[\r\n]/.test(text);
   return builder.build({
     spans: [{ offset, length: text.length - offset }],
@@ -45,6 +54,7 @@ function readWord(file: string, start: number, word: string, command: string, ne
 /** Shell scripts and Dockerfiles. */
 export function* readShell(file: string): Generator<Value> {
   const tokens = new RegExp(TOKEN, 'g');
+  const addedTo = new Set(Array.from(file.matchAll(ADDITION), ([, assigned, used]) => assigned ?? used ?? ''));
   let [command, delimiter] = ['', ''];
   for (let found = tokens.exec(file); found; found = tokens.exec(file)) {
     const { 0: token, index, groups = {} } = found;
@@ -52,7 +62,7 @@ export function* readShell(file: string): Generator<Value> {
     if (groups.word) {
       if (!command && !KEYWORDS.test(token) && !token.includes('=')) command = token;
       if (!/ldap/i.test(token)) continue;
-      const value = readWord(file, index, token, command, file.charAt(tokens.lastIndex));
+      const value = readWord(file, index, token, command, file.charAt(tokens.lastIndex), addedTo);
       if (mayHoldUrl(value.text)) yield value;
     } else if (/^[\r\n;&|(`]$/.test(token)) {
       command = '';

@@ -29,13 +29,30 @@ function readScalar(file: string, { type = 'PLAIN', range, source = '' }: Scalar
   return finish();
 }
 
+/** A key at the top level, with the lines below it. */
+const TOP_ENTRY = /^[\w.-]+:(?: .*)?\r?\n(?:(?:[ #].*|- .*)?\r?\n)*(?=[\w.-]+:\s|(?![\s\S]))/gm;
+/** What could be a URL, hide one, or make the parser refuse the file. */
+const WORTH_PARSING = /ldap|\\|\{[{%]|<%|-----BEGIN/i;
+
+/** Parsing is slow, so the entries that cannot matter become one comment of the same length. */
+function withoutOtherEntries(file: string): string {
+  // In a document that is one scalar, a line can only look like a key.
+  if (/^(?:--- +)?[|>"']/m.test(file)) return file;
+  const blanked = file.replace(TOP_ENTRY, (entry) => (WORTH_PARSING.test(entry) ? entry : '\0'.repeat(entry.length)));
+  return blanked.replace(/\0{2,}/g, ({ length }) => `${'#'.repeat(length - 1)}\n`);
+}
+
 const keyOf = (node: unknown) => (isPair(node) && isScalar(node.key) ? String(node.key.value) : undefined);
 
 /** Aliases are never expanded: a value is checked where it is written. Undefined if the text is not YAML. */
 export function readYaml(file: string): Value[] | undefined {
   if (file.length > MAX_LENGTH) return undefined;
   const values: Value[] = [];
-  for (const document of parseAllDocuments(file, { uniqueKeys: false, prettyErrors: false, logLevel: 'silent' })) {
+  for (const document of parseAllDocuments(withoutOtherEntries(file), {
+    uniqueKeys: false,
+    prettyErrors: false,
+    logLevel: 'silent',
+  })) {
     if (document.errors.length > 0) return undefined;
     visit(document, {
       Scalar(_, scalar, path) {
