@@ -64,6 +64,7 @@ for (const [name, build] of Object.entries({ 'the tag': tagged, fill: filled }))
     ['x-assert=({v}=a)', 'b=*)(c', 'parseFilter'],
     ['x-assert=title={v}', '*', 'in parentheses'],
     ['x-assert=cn={v}', '*', 'in parentheses'],
+    ['x-assert=cn=a%2Co={v}', '*', 'in parentheses'],
     ['x-assert={v}=a', '|(b=*)(c', 'in parentheses'],
     ['x-note={v}', ['a', 'b'], 'takes text'],
   ])(`${name} refuses %s with %j`, (text, value, words) => {

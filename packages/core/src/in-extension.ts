@@ -15,7 +15,7 @@ type Place = 'value' | 'clause' | 'ambiguous' | 'text';
 
 const FILTER_START = /\(\s*(?:[&|!]|[\w.;:-]+[~<>]?=)/;
 const BARE_CLAUSE = /^\s*[\w.;:-]+[~<>]?=/;
-const SEVERAL_RDNS = /^[^=]*=[^=]*,\s*[\w.-]+\s*=/;
+const SEVERAL_RDNS = /^[^=]*=[^=]*=[^=]*,\s*[\w.-]+\s*=/;
 
 /** `before` and `after` are the decoded text of one extension around the value, with a word for each other value. */
 export function placeInExtension(before: string, after: string): Place {
@@ -28,7 +28,7 @@ export function placeInExtension(before: string, after: string): Place {
     const isOpen = lead.split('(').length > lead.split(')').length;
     if (isOpen || /(?:\)|^\s*[&|!])\s*$/.test(lead)) return 'clause';
   }
-  return BARE_CLAUSE.test(whole) && !SEVERAL_RDNS.test(whole) ? 'ambiguous' : 'text';
+  return BARE_CLAUSE.test(whole) ? 'ambiguous' : 'text';
 }
 
 const isDn = (value: unknown): value is Dn => Array.isArray(value) && value.every(Array.isArray);
@@ -59,7 +59,9 @@ export function escapeInExtension(value: unknown, before: string, after: string)
     );
   }
   const text = textOf(value);
-  if (place === 'ambiguous' && /[*()]/.test(text))
+  // Several RDNs are most likely a DN, where names hold parentheses. As a filter they are one clause, which only "*" widens.
+  const harmful = SEVERAL_RDNS.test(`${before}x${after}`) ? /\*/ : /[*()]/;
+  if (place === 'ambiguous' && harmful.test(text))
     fail(
       'invalid-argument',
       'The extension could be a filter, which a value with "*", "(" or ")" would change. Put a filter in parentheses; give anything else as one whole value',
