@@ -243,9 +243,15 @@ importers:
       '@ldapurl/core':
         specifier: workspace:^
         version: link:../core
+      '@ldapurl/dn':
+        specifier: workspace:^
+        version: link:../dn
       '@ldapurl/extensions':
         specifier: workspace:^
         version: link:../extensions
+      '@ldapurl/filter':
+        specifier: workspace:^
+        version: link:../filter
       '@peculiar/asn1-cms':
         specifier: ^3.1.1
         version: 3.1.1(@peculiar/asn1-schema@3.1.1(asn1js@4.1.0))(asn1js@4.1.0)

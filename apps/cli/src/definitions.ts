@@ -71,6 +71,7 @@ function scan(command: Command, finish: Finish): void {
     .option('--ignore <code>', 'leave out the findings with this code', collect)
     .addOption(new Option('--quiet', 'report only errors').conflicts('failOnWarnings'))
     .option('--fail-on-warnings', 'exit with 1 for a warning too')
+    .option('--settings', 'also check DNs and filters that stand apart from a URL')
     .option('--fix', 'mend errors in place, where the mend is certain')
     .option('--dry-run', 'show what --fix would change')
     .addOption(

@@ -24,7 +24,7 @@ const MAX_REACH = 4096;
  * The codes that an `ldapurl-ignore` comment silences, or an empty list for all codes. The comment is on the URL's
  * line, or alone on the line above its setting.
  */
-function silenced(file: string, settingStart: number, urlStart: number): string[] | undefined {
+export function silenced(file: string, settingStart: number, urlStart: number): string[] | undefined {
   const lines = file.slice(Math.max(settingStart - MAX_REACH, 0), settingStart).split(/\r\n?|\n/);
   const above = lines.at(-2) ?? '';
   const [own = ''] = file.slice(urlStart, urlStart + MAX_REACH).split(/[\r\n]/, 1);

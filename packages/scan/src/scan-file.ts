@@ -6,9 +6,10 @@ import type { Found } from './files/walk.js';
 import { type Patch, writePatched } from './files/write.js';
 import { type Judged, judge, type Rules } from './judge.js';
 import { mendSection, type Reading } from './mend.js';
+import { checkSettings, mayHoldSettings } from './settings/index.js';
 import type { FoundUrl, ScanEvent, ScanOptions } from './types.js';
 
-type Options = Rules & Pick<ScanOptions, 'onSkip' | 'fix'>;
+type Options = Rules & Pick<ScanOptions, 'onSkip' | 'fix' | 'settings'>;
 
 /** A URL as it was found, and what a mend makes of it. */
 type Item = readonly [found: FoundUrl, mended: Judged | undefined];
@@ -36,6 +37,13 @@ function scanSection(file: string, section: Section, options: Options): { items:
     const { input, as, diagnostics } = url;
     return [{ type: 'url', file, ...placeOf(url.origin), input, ...(as && { as }), diagnostics }, mended?.get(url)];
   });
+  // Only LDIF has a second section, and LDIF has no settings.
+  if (options.settings && section.firstLine === 1) {
+    const placeOfSetting = placesIn(section);
+    for (const { origin, ...setting } of checkSettings(file, section.text, options))
+      items.push([{ type: 'url', file, ...placeOfSetting(origin), ...setting }, undefined]);
+    items.sort(([a], [b]) => a.line - b.line || a.column - b.column);
+  }
   return { items, patches };
 }
 
@@ -50,7 +58,7 @@ export function* scanFile({ path, isNamed }: Found, options: Options): Generator
   /** From the first mend on, nothing is reported until the file has been written. */
   const held: Item[] = [];
   let [step, error]: [string, string?] = ['read'];
-  const sections = readSections(path, isNamed);
+  const sections = readSections(path, isNamed, options.settings ? mayHoldSettings : undefined);
   try {
     const before = options.fix === 'write' && path !== STDIN ? statSync(path) : undefined;
     for (let next = sections.next(); ; next = sections.next()) {

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { listConsumers } from '@ldapurl/core';
 import { withBuiltIns } from '@ldapurl/extensions';
-import { argumentError, findShapeFault, HOOK, LIST, oneOf, TEXTS } from '@ldapurl/text';
+import { argumentError, FLAG, findShapeFault, HOOK, LIST, oneOf, TEXTS } from '@ldapurl/text';
 import { walk } from './files/walk.js';
 import { scanFile } from './scan-file.js';
 import type { ScanEvent, ScanOptions } from './types.js';
@@ -27,7 +27,15 @@ export async function* scan(paths: string | readonly string[], options: ScanOpti
   const fault = TEXTS[0](all)
     ? findShapeFault(
         options,
-        { as, exclude: TEXTS, ignore: TEXTS, onSkip: HOOK, extensions: LIST, fix: oneOf('write', 'preview') },
+        {
+          as,
+          exclude: TEXTS,
+          ignore: TEXTS,
+          onSkip: HOOK,
+          settings: FLAG,
+          extensions: LIST,
+          fix: oneOf('write', 'preview'),
+        },
         'the options',
       )
     : 'The paths must be a string or a list of strings';

@@ -18,6 +18,8 @@ export interface ScanOptions {
   readonly extensions?: readonly Extension[];
   /** With `write`, mends the files in place. With `preview`, only says what that would change. */
   readonly fix?: 'write' | 'preview';
+  /** Also checks the DNs and filters that stand apart from a URL. Each is yielded like a URL, with `setting` set. */
+  readonly settings?: boolean;
 }
 
 /** A URL that was found in a file. Its secrets are hidden, and none of the file's other text is included. */
@@ -38,6 +40,8 @@ export interface FoundUrl {
   readonly input: string;
   /** The program that reads it, if that is known. */
   readonly as?: Consumer;
+  /** With `settings`: the name of a setting. `input` is then its DN or filter, and no URL. */
+  readonly setting?: string;
   readonly diagnostics: readonly Diagnostic[];
   /** With `fix: 'preview'`: the URL that would be written. */
   readonly mend?: string;

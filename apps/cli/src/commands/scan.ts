@@ -15,6 +15,7 @@ interface Flags extends SettingsFlags {
   readonly exclude?: readonly string[];
   readonly ignore?: readonly string[];
   readonly quiet?: boolean;
+  readonly settings?: boolean;
   readonly fix?: boolean;
   readonly dryRun?: boolean;
   readonly failOnWarnings?: boolean;
@@ -46,8 +47,12 @@ export async function scanCommand(paths: readonly string[], flags: Flags): Promi
   const { extensions } = await loadSettings(flags);
   const format = flags.list ? 'list' : flags.json ? 'json' : (flags.format ?? 'text');
   const report = { ...REPORTS, sarif }[format]();
-  const total = { files: 0, urls: 0, mended: 0, failed: 0, skipped: 0, error: 0, warning: 0 };
-  const counted = () => `${count(total.files, 'file')} and ${count(total.urls, 'URL')}`;
+  const total = { files: 0, urls: 0, settings: 0, mended: 0, failed: 0, skipped: 0, error: 0, warning: 0 };
+  const settings = flags.settings && !flags.list;
+  const counted = () => {
+    const [files, urls] = [count(total.files, 'file'), count(total.urls, 'URL')];
+    return settings ? `${files}, ${urls} and ${count(total.settings, 'setting')}` : `${files} and ${urls}`;
+  };
   const progress = err.isTerminal ? setInterval(() => status(`${counted()} so far`), PROGRESS_MS) : undefined;
   const print = async (text = '') => {
     if (out.isTerminal) status();
@@ -56,9 +61,17 @@ export async function scanCommand(paths: readonly string[], flags: Flags): Promi
   };
   const onSkip = () => void total.skipped++;
   try {
-    for await (const event of scan(paths, { as: flags.as, exclude: flags.exclude, ignore, onSkip, extensions, fix })) {
+    for await (const event of scan(paths, {
+      as: flags.as,
+      exclude: flags.exclude,
+      ignore,
+      onSkip,
+      extensions,
+      fix,
+      settings,
+    })) {
       if (event.type === 'url') {
-        total.urls++;
+        total[event.setting ? 'settings' : 'urls']++;
         if (event.mend ?? event.replaced) total.mended++;
         const diagnostics = event.diagnostics.filter(({ severity }) => !flags.quiet || severity === 'error');
         for (const { severity } of diagnostics) total[severity]++;

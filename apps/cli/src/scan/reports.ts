@@ -31,9 +31,12 @@ function json(): Report {
 }
 
 /** Writes a finding as plain text, for formats that cannot show carets under the fault. */
-export function inWords({ input, mend }: FoundUrl, { message, suggestion }: FoundUrl['diagnostics'][number]): string {
+export function inWords(
+  { input, mend, setting = 'URL' }: FoundUrl,
+  { message, suggestion }: FoundUrl['diagnostics'][number],
+): string {
   const advice = mend ?? suggestion;
-  return [message, input && `URL: ${input}`, advice && `Try: ${advice}`]
+  return [message, input && `${setting}: ${input}`, advice && `Try: ${advice}`]
     .flatMap((line) => (line ? printable(line) : []))
     .join('\n');
 }

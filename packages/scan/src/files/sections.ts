@@ -97,8 +97,12 @@ function binarySections(
   return [{ text, firstLine: 1, position: 0, encoding: UTF8, read: () => values ?? readProse(text) }];
 }
 
-/** Yields the parts of a file that may hold a URL. Returns false for a binary file that is skipped. */
-export function* readSections(path: string, isNamed: boolean): Generator<Section, boolean> {
+/** Yields the parts of a file that may hold a URL, or that `isWanted` asks for. Returns false for a binary file that is skipped. */
+export function* readSections(
+  path: string,
+  isNamed: boolean,
+  isWanted?: (path: string, text: string) => boolean,
+): Generator<Section, boolean> {
   const chunks = readChunks(path, !isNamed);
   try {
     const first = chunks.next().value as Buffer;
@@ -118,7 +122,7 @@ export function* readSections(path: string, isNamed: boolean): Generator<Section
     }
     const bytes = readAll(first, chunks);
     const skimmed = bytes === first ? start : skim(bytes);
-    if (!isWorthReading(path, skimmed)) return true;
+    if (!isWorthReading(path, skimmed) && !isWanted?.(path, skimmed)) return true;
     const section = withoutBom({ text: encoding.decode(bytes), firstLine: 1, position: 0, encoding, read: () => [] });
     const format = formatOf(path, section.text);
     yield { ...section, read: (text) => readValues(format, text) };

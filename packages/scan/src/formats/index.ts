@@ -20,6 +20,9 @@ import { readDockerfile, readShell } from './shell.js';
 import { HTML, readAlmostXml, readXml } from './xml.js';
 import { readYaml } from './yaml.js';
 
+/** How a format writes names and their values. */
+export type Syntax = 'yaml' | 'json' | 'xml' | 'properties' | 'shell' | 'lines';
+
 export interface Format {
   /** Matches the names of files in this format. */
   readonly names?: RegExp;
@@ -27,6 +30,8 @@ export interface Format {
   readonly content?: RegExp;
   /** Matches escapes that could hide the word "ldap". A file with neither such escapes nor that word is not parsed. */
   readonly escapes?: RegExp;
+  /** Without it, the option `settings` does not read the format. */
+  readonly syntax?: Syntax;
   /** Finds the values in a text. Returns undefined if the parser refuses the text, and `fallback` is then used. */
   readonly read: (text: string) => Iterable<Value> | undefined;
   readonly fallback?: (text: string) => Iterable<Value>;
@@ -46,11 +51,12 @@ export const LDIF: Format = {
     /^\ufeff?(?:(?:#.*| .*)?(?:\r\n|\r(?!\n)|\n))*(?:(?:memberURL|aci|olc\w+)::? |version: ?1\s+(?:#|dn:)|dn::? ?(?:[\w.-]+ ?=|[\w+/]{4}|[\r\n]))/i,
   read: readLdif,
 };
-const UNKNOWN: Format = { escapes: /[adlp]\\[\r\n]/i, read: readUnknown };
+const UNKNOWN: Format = { escapes: /[adlp]\\[\r\n]/i, syntax: 'lines', read: readUnknown };
 const YAML: Format = {
   names: endings('ya?ml sls'),
   content: /^(?:(?:#.*)?\r?\n)*(?:---|[\w.-]+:\s)/,
   escapes: /\\[ux\r\n]/,
+  syntax: 'yaml',
   read: readYaml,
   fallback: readAlmostYaml,
 };
@@ -72,6 +78,7 @@ const FORMATS: readonly Format[] = [
     names: endings('json[cl5]? ndjson'),
     content: /^\s*(?:\{\s*"|\[\s*["{])/,
     escapes: /\\u00/,
+    syntax: 'json',
     read: readJson,
     fallback: readAlmostYaml,
   },
@@ -79,18 +86,26 @@ const FORMATS: readonly Format[] = [
     names: endings('xml xsd xslt? plist'),
     content: /^\s*<(?:\?xml|configuration\b)/,
     escapes: /&#/,
+    syntax: 'xml',
     read: readXml,
     fallback: readAlmostXml,
   },
-  { names: endings('tf tfvars hcl nomad'), read: readHcl },
+  { names: endings('tf tfvars hcl nomad'), syntax: 'lines', read: readHcl },
   { names: endings('csv tsv'), read: readCsv },
-  { names: endings('properties'), content: /^[\w.-]+ ?= ?ldap[si]?\\:/m, escapes: /\\/, read: readProperties },
-  { names: endings('toml'), escapes: /\\[u\r\n]/, read: readToml },
-  { names: endings('env', '^\\.env(?:\\.|$)'), read: readDotEnv },
-  { names: endings('dockerfile', '^(?:Docker|Container)file(?:\\.|$)'), read: readDockerfile },
+  {
+    names: endings('properties'),
+    content: /^[\w.-]+ ?= ?ldap[si]?\\:/m,
+    escapes: /\\/,
+    syntax: 'properties',
+    read: readProperties,
+  },
+  { names: endings('toml'), escapes: /\\[u\r\n]/, syntax: 'lines', read: readToml },
+  { names: endings('env', '^\\.env(?:\\.|$)'), syntax: 'lines', read: readDotEnv },
+  { names: endings('dockerfile', '^(?:Docker|Container)file(?:\\.|$)'), syntax: 'shell', read: readDockerfile },
   {
     names: endings('sh bash ksh zsh envrc bashrc profile', SCRIPT_KEYS),
     content: /^#!.*\b(?:ba|da|k|z)?sh\b/,
+    syntax: 'shell',
     read: readShell,
   },
   {
@@ -99,22 +114,28 @@ const FORMATS: readonly Format[] = [
     read: (text) => readProse(text, true),
   },
   { content: /^\.TH /m, read: (text) => readMarkedUp(text, ROFF) },
-  { names: endings('service socket timer container'), content: /^\[Service\]/m, read: readSystemd },
+  { names: endings('service socket timer container'), content: /^\[Service\]/m, syntax: 'shell', read: readSystemd },
   {
     names: /^(?:httpd|apache2)\.conf$|\.htaccess$/,
     content: /^[ \t]*AuthLDAPURL[ \t\\]/im,
     escapes: UNKNOWN.escapes,
+    syntax: 'lines',
     read: readApache,
   },
-  { names: /^nginx\.conf$/, content: /^[ \t]*ldap_server[ \t]+\S+\s*\{/m, read: readNginx },
+  { names: /^nginx\.conf$/, content: /^[ \t]*ldap_server[ \t]+\S+\s*\{/m, syntax: 'lines', read: readNginx },
   {
     names: /^pg_hba\.conf$/,
     content: /^[ \t]*(?:host\w*|local)[ \t].*[ \t]ldap[ \t\\]/m,
     escapes: UNKNOWN.escapes,
     read: readPgHba,
   },
-  { names: /^slapd.*\.conf$/, content: /^(?:database[ \t]+\w+\s*$|syncrepl\s|authz-regexp\s)/m, read: readSlapdConf },
-  { names: /^(?:sssd|smb|ldap|nslcd)\.conf$|^\.?ldaprc$|\.ini$/, read: readPlain },
+  {
+    names: /^slapd.*\.conf$/,
+    content: /^(?:database[ \t]+\w+\s*$|syncrepl\s|authz-regexp\s)/m,
+    syntax: 'lines',
+    read: readSlapdConf,
+  },
+  { names: /^(?:sssd|smb|ldap|nslcd)\.conf$|^\.?ldaprc$|\.ini$/, syntax: 'lines', read: readPlain },
   { names: endings('html? xhtml sgml'), read: (text) => readMarkedUp(text, HTML) },
   {
     names: endings(PROSE, '^(?:README|NEWS|CHANGE(?:S|LOG)|INSTALL|TODO|FAQ|LICEN[CS]E|copyright)\\b'),
