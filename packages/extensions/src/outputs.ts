@@ -2,6 +2,7 @@ import type { Extension } from './types.js';
 
 // What a plugin has left for the caller, with its type.
 
+/** What plugins have left, by the first name of each. */
 type ByName = Readonly<Record<string, unknown>> | undefined;
 
 const own = (all: ByName, { names: [name = ''] }: Pick<Extension, 'names'>) =>
