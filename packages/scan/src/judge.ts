@@ -1,6 +1,6 @@
 import { type CheckedSetting, type Consumer, checkSetting, type Diagnostic, type KnownExtension } from '@ldapurl/core';
 import { readable } from './files/encoding.js';
-import { hasProseKey, mayBeFragment } from './unsure.js';
+import { hasProseKey, isUsualForm, mayBeFragment, sureFaults } from './unsure.js';
 import type { Value } from './value.js';
 
 export interface Rules {
@@ -15,8 +15,8 @@ export interface Judged extends CheckedSetting {
   readonly origin: number;
 }
 
-/** Matches a variable that a deployment fills in before any program sees the file. */
-const VARIABLE = /^(?:\$[{(A-Z_]|\{\{|<%|%\w+%)/;
+/** Matches a placeholder for the user's name. A deployment fills in any other before a program sees the file. */
+const USER_PLACEHOLDER = /^(?:%[su](?!\w)|\{0?\}|[{$](?:user(?:_?name)?|login|uid)\b)/;
 const IGNORE = /(?:#|;|\/\/|\/\*|<!--|!)\s*ldapurl-ignore\b([ \t,a-z-]*)/;
 const MAX_REACH = 4096;
 
@@ -48,12 +48,10 @@ export function judge(file: string, value: Value, rules: Rules, hasComments: boo
     const counts = ({ code, offset }: Diagnostic) =>
       !rules.ignore?.includes(code) &&
       !(codes && (codes.length === 0 || codes.includes(code))) &&
-      !(isProse && (code === 'placeholder' || code === 'plaintext-login')) &&
-      (code !== 'placeholder' || (as !== undefined && !VARIABLE.test(input.slice(offset))));
+      !isUsualForm(code, value, { ...url, as }) &&
+      (code !== 'placeholder' || (as !== undefined && USER_PLACEHOLDER.test(input.slice(offset))));
     const isUnsure = input !== '' && (isProse || mayBeFragment(file, value, { ...url, as }));
-    const diagnostics = url.diagnostics
-      .filter(counts)
-      .map((each) => (isUnsure ? { ...each, severity: 'warning' as const } : each));
+    const diagnostics = (isUnsure ? sureFaults(file, value, { ...url, as }) : url.diagnostics).filter(counts);
     return { ...url, origin, as, diagnostics, mended: hasError({ diagnostics }) ? url.mended : undefined };
   });
 }

@@ -24,6 +24,8 @@ export interface Value {
   readonly tlsMode?: string;
   /** Set where a URL may be a fragment or a counter-example. */
   readonly isProse?: boolean;
+  /** Set in the source code of a test, where a URL with a fault is usually meant to have it. */
+  readonly isFixture?: boolean;
   /** Turns an offset in the text into one in the file. */
   origin(offset: number): number;
   /** Turns edits of the text into edits of the file. Absent if the value is never mended, as in a certificate. */

@@ -20,3 +20,4 @@ export * from './schema/fold.js';
 export * from './schema/names.js';
 export * from './schema/range.js';
 export * from './schema/time.js';
+export { blankTags, FILL_IN, TEMPLATE_TAG } from './tags.js';

@@ -5,7 +5,9 @@ import {
   type ExplainedFilter,
   explainFilter,
   format,
+  interpret,
   type LdapUrl,
+  locateParts,
   withDefaults,
 } from '@ldapurl/core';
 import { type Extension, explainExtension, toLdapsearch } from '@ldapurl/extensions';
@@ -75,6 +77,18 @@ function explainParts(url: LdapUrl, plugins: readonly Extension[]): string {
   ].join('');
 }
 
+/** The parts of a URL that only parses once its placeholders are filled in, each as it was typed. */
+function explainTemplate(input: string): string {
+  // A "/" or "?" inside a placeholder separates nothing.
+  const blanked = interpret(input).placeholders.reduce(
+    (text, { offset, length }) => text.slice(0, offset) + 'x'.repeat(length) + text.slice(offset + length),
+    input,
+  );
+  return Object.entries(locateParts(blanked, { lenient: true }))
+    .map(([part, { offset, length }]) => row(part, [input.slice(offset, offset + length)]))
+    .join('');
+}
+
 export async function parseCommand(
   text: string,
   flags: SettingsFlags & ValueFlags & { json?: boolean; strict?: boolean },
@@ -83,9 +97,13 @@ export async function parseCommand(
   const checked = checkEach(filled(text, flags), { extensions, strict: flags.strict });
   const { input, url, as, meaning } = checked[0] as CheckedUrl;
   const diagnostics = checked.flatMap((each) => each.diagnostics);
-  const exit = hasError(checked) || !url ? Exit.Invalid : Exit.Done;
+  const isTemplate =
+    !url && !flags.json && !hasError(checked) && checked[0]?.diagnostics.some(({ code }) => code === 'placeholder');
+  const exit = hasError(checked) || !(url || isTemplate) ? Exit.Invalid : Exit.Done;
   if (url && flags.json) {
     out.write(`${toJson(url, 2)}\n`);
+  } else if (isTemplate) {
+    out.write(`${explainTemplate(input)}\n${out.paragraph('', printable(meaning ?? describe(input)), 0)}`);
   } else if (url) {
     out.write(
       `${markable(input, url)}\n${explainParts(url, extensions)}\n${out.paragraph('', printable(meaning ?? describe(input)), 0)}`,
@@ -99,6 +117,6 @@ export async function parseCommand(
     }
   }
   if (diagnostics.length > 0 && (!flags.json || exit !== Exit.Done))
-    err.write((url && !flags.json ? '\n' : '') + formatDiagnostics(err, checked));
+    err.write(((url || isTemplate) && !flags.json ? '\n' : '') + formatDiagnostics(err, checked));
   return exit;
 }

@@ -1,3 +1,4 @@
+import { blankTags } from '@ldapurl/text';
 import type { Subject } from '../paste/subject.js';
 import type { Diagnostic } from './types.js';
 
@@ -48,7 +49,8 @@ const FORMS: readonly Form[] = [
   },
   {
     applies: (subject) =>
-      /^\s*URI\s+(?:\S+\s+)*$/i.test(lead(subject)) && /^\w+:\/\/[^/?=]+,[^/?=]+(?:\/|$)/.test(subject.written),
+      /^\s*URI\s+(?:\S+\s+)*$/i.test(lead(subject)) &&
+      /^\w+:\/\/[^/?=]+,[^/?=]+(?:\/|$)/.test(blankTags(subject.written)),
     severity: 'error',
     code: 'url-list',
     message:

@@ -1,3 +1,4 @@
+import { blankTags } from '@ldapurl/text';
 import type { Consumer } from '../consumers/index.js';
 import { programOfSetting, SETTINGS } from '../consumers/settings.js';
 import { fail } from '../error.js';
@@ -49,7 +50,8 @@ const MAX_URLS = 1000;
  * Reads text that starts with its URL. The URL runs to the end, unless a flag, a password option or a TLS mode follows
  * it.
  */
-function bareLine(text: string, as: Consumer | undefined): Line {
+function bareLine(written: string, as: Consumer | undefined): Line {
+  const text = blankTags(written);
   const isOutsideFilter = (at: number) => at > 0 && text.lastIndexOf('(', at) <= text.lastIndexOf(')', at);
   const mode = as && SETTINGS[as]?.hasModeWord ? text.search(APACHE_MODE) : -1;
   const [end] = [text.search(SECRET_OPTION), text.search(FLAG), mode].filter(isOutsideFilter).sort((a, b) => a - b);
@@ -62,7 +64,8 @@ function search(pattern: RegExp, text: string, from: number): RegExpExecArray | 
 }
 
 /** Finds the URL in a text that has only a label or quotes around it. Undefined for any other text. */
-function paddedLine(text: string, start: number): Line | undefined {
+function paddedLine(written: string, start: number): Line | undefined {
+  const text = blankTags(written);
   const lead = text.slice(0, start);
   const last = text.trimEnd().length;
   if (OPENSSL_LABEL.test(lead) || (/^\s*UR[IL]=$/.test(lead) && CERTUTIL_LINE.test(text))) {
@@ -95,7 +98,8 @@ function enclosure(
 /** The URLs among the words of a line. */
 function settingLines(text: string, first: number, as: Consumer | undefined, values?: readonly Span[]): Line[] {
   const lines: Line[] = [];
-  const quotes = new OpenQuotes(text);
+  const blanked = blankTags(text);
+  const quotes = new OpenQuotes(blanked);
   for (let start: number | undefined = first; start !== undefined; ) {
     const quote = enclosure(text, start, quotes.around(start, lines.at(-1)?.end ?? 0), values ?? []);
     const lead = text.slice(Math.max(start - LOOKBEHIND, 0), start);
@@ -109,7 +113,7 @@ function settingLines(text: string, first: number, as: Consumer | undefined, val
     const limit = quote?.end ?? text.trimEnd().length;
     // The URLs of a list are all read as its first is.
     for (let at: number | undefined = start; at !== undefined; ) {
-      const reached = urlEnd(text, at, limit, reach);
+      const reached = urlEnd(blanked, at, limit, reach);
       const option = text.slice(at, reached).search(CONNECTION_OPTION);
       const end: number = option < 0 ? reached : at + option;
       const isMistyped = at !== start && !!search(MISTYPED_SCHEME, text, at);
@@ -135,6 +139,8 @@ function findMistyped(text: string, isParsed: boolean): number | undefined {
   const programAt = (at: number) => programOfSetting(text.slice(0, at), text.slice(at));
   if (start >= 0 && (URL_KEY.test(text.slice(0, start)) || programAt(start))) return start;
   const value = isParsed ? /^\s*\w+\s+["']?(?=\w)/.exec(text)?.[0].length : undefined;
+  // A template may choose the scheme, as in ldap{{ 's' if tls }}://.
+  if (/^\w*[{<$]/.test(text.slice(value))) return undefined;
   return value && SETTINGS[programAt(value) ?? 'rfc']?.takesOnlyUrl ? value : undefined;
 }
 

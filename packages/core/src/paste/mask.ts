@@ -1,4 +1,4 @@
-import { fieldsOf } from '../read/layout.js';
+import { fieldsOf, spliced } from '../read/layout.js';
 import type { Span } from '../types.js';
 
 /** A piece of a URL that is swapped for a plain one, so that the rest can be read and mended around it. */
@@ -37,12 +37,13 @@ export class Masked {
   constructor(original: string, spans: readonly Span[]) {
     let prefix = 'zq';
     while (spans.length > 0 && original.toLowerCase().includes(prefix)) prefix += prefix;
+    const blanked = spans.reduce((result, span) => spliced(result, span, '_'.repeat(span.length)), original);
     let text = '';
     let run = 0;
     for (let { offset, length } of spans) {
       if (offset < run) continue;
       if (partAfter(text + original.slice(run, offset)) === 'server') {
-        const rest = original.slice(offset + length).search(/[/?>]|\s*$/);
+        const rest = blanked.slice(offset + length).search(/[/?>]|\s*$/);
         const start = Math.max(Math.min(original.indexOf('://') + 3, offset), run);
         [offset, length] = [start, offset + length + rest - start];
       }

@@ -1,12 +1,13 @@
+import { FILL_IN, TEMPLATE_TAG } from '@ldapurl/text';
 import { format } from '../format.js';
 import { changePart, fieldAt, fieldsOf, type Part, sliceOf } from '../read/layout.js';
 import type { LdapUrl, Span } from '../types.js';
 
 /** The placeholder syntaxes of common templates and config files. */
 const spellings = () => [
-  String.raw`\{\{[^{}]{1,200}\}\}`, // {{username}}
+  TEMPLATE_TAG.source, // {{username}}, <%= user %>, {% if tls %}
   String.raw`[$%#]\{(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,200}\}){0,200}\}){1,200}\}`, // ${user}, %{User-Name}, nested ones
-  String.raw`<%[^%]{1,200}%>|<[a-z][\w-]{0,40}>`, // <%= user %>, <username>
+  FILL_IN.source, // <username>, <your server>
   String.raw`\$\([\w.]{1,60}\)|\(\$(?:dn|attr\.[\w-]{1,60})\)|\[\$dn\]`, // 389 DS's macros
   String.raw`(?<![\w$])\$(?:[a-z_]\w{0,60}|\d(?![\d.]))`, // $username, $1
   // {user} and {0}, but not OpenLDAP's {1}mdb, a hash such as {SSHA}…, or a GUID.

@@ -8,6 +8,9 @@ export function closingQuote(text: string, from: number, opener: string): number
   return closing.exec(text)?.index;
 }
 
+/** Matches an opening quote. An apostrophe after a letter is none, except after a prefix as in Python's f'…'. */
+const OPENER = /\\?["“‘`]|(?<![\p{L}\p{N}])\\?'|(?<=(?<![\p{L}\p{N}])[bfru]{1,2})'/gu;
+
 /** The text between two quotes. */
 export interface Quoted {
   readonly start: number;
@@ -25,7 +28,7 @@ export class OpenQuotes {
 
   /** The innermost quotes around this offset. `from` is where the last URL ended, as quotes inside a URL do not count. */
   around(offset: number, from: number): Quoted | undefined {
-    for (const { 0: opener, index } of this.text.slice(from, offset).matchAll(/\\?["“‘`]|(?<![\p{L}\p{N}])\\?'/gu)) {
+    for (const { 0: opener, index } of this.text.slice(from, offset).matchAll(OPENER)) {
       const at = from + index;
       const closesHere = this.#leave(at);
       if (closesHere || this.#unclosed.has(opener)) continue;

@@ -42,7 +42,7 @@ test.each([
   [
     'a.ldif',
     'labeledURI: ldap://h/o=x Our directory\ndescription: as in ldap://h:port',
-    ['1:13 ldap://h/o=x', '2:20 ldap://h:port invalid-port'],
+    ['1:13 ldap://h/o=x', '2:20 ldap://h:port'],
   ],
   ['slapd', 'SLAPD_SERVICES="ldap:/// ldapi:///"', ['1:17 ldap:///', '1:26 ldapi:///']],
   ['ldap.conf', '#URI ldap://no:0\nURI ldap://a ldaps://b:0', ['2:5 ldap://a', '2:14 ldaps://b:0 !invalid-port']],
@@ -68,7 +68,7 @@ test.each([
   [
     'a.json',
     '{"a": "\\u006cdap://h/cn=a\\\\,b", "description": "ldap://h:port"}',
-    ['1:8 ldap://h/cn=a\\,b unencoded-character', '1:49 ldap://h:port invalid-port'],
+    ['1:8 ldap://h/cn=a\\,b unencoded-character', '1:49 ldap://h:port'],
   ],
   [
     'a.xml',
@@ -83,33 +83,25 @@ test.each([
   [
     'a.sh',
     'U="ldap://"$H:389\necho ldap://h:port\nx=$(run -H ldap://h:0)\ncase $U in ldap://*) ;; esac',
-    ['1:4 ldap://$H:389', '2:6 ldap://h:port invalid-port', '3:12 ldap://h:0 !invalid-port', '4:12 ldap://*'],
+    ['1:4 ldap://$H:389', '2:6 ldap://h:port', '3:12 ldap://h:0 !invalid-port', '4:12 ldap://*'],
   ],
   [
     'run',
     "#!/bin/sh\ncat <<EOF\nDon't use ldap://h:port\nEOF\nU='ldap://h:0'",
-    ['3:11 ldap://h:port invalid-port', '5:4 ldap://h:0 !invalid-port'],
+    ['3:11 ldap://h:port', '5:4 ldap://h:0 !invalid-port'],
   ],
   [
     'Dockerfile',
     'ENV A ldap://h/o=x??sub?(a=b)\nENV B=ldap://h/o=y??sub?(a=b)',
     ['1:7 ldap://h/o=x??sub?(a=b)', '2:7 ldap://h/o=y??sub?(a=b)'],
   ],
-  [
-    'a.js',
-    "// ldap://no:0\nconst a = 'ldap://' + host, b = 'ldap://h/???(a=' + x;",
-    ['2:34 ldap://h/???(a= filter-unclosed'],
-  ],
+  ['a.js', "// ldap://no:0\nconst a = 'ldap://' + host, b = 'ldap://h/???(a=' + x;", ['2:34 ldap://h/???(a=']],
   [
     'README.md',
     'See [it](ldap://a/o=x), or ldap://b. Not `ldap://h:0`.',
     ['1:10 ldap://a/o=x', '1:28 ldap://b', '1:43 ldap://h:0 invalid-port'],
   ],
-  [
-    'a.html',
-    '<pre>ldap://h/???a=b&amp;c</pre>',
-    ['1:6 ldap://h/???a=b&c filter-missing-parentheses filter-without-scope'],
-  ],
+  ['a.html', '<pre>ldap://h/???a=b&amp;c</pre>', ['1:6 ldap://h/???a=b&c filter-without-scope']],
   ['a.5', '.TH A 5\nldap://a\\-b/\\fBo=x\\fP', ['2:1 ldap://a-b/o=x']],
   [
     'urls.txt',

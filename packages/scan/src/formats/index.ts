@@ -40,7 +40,11 @@ export interface Format {
 const endings = (list: string, others = '$^') => new RegExp(`\\.(?:${list.replaceAll(' ', '|')})$|${others}`, 'i');
 const CODE =
   'c cc cpp cxx h hpp cs fs vb vbs java kt kts scala groovy gradle clj go rs swift m js mjs cjs jsx ts mts cts tsx vue svelte py pyi rb php jsp aspx? pp pl pm t lua tcl r ex exs erl hs dart sql ps1 psm1 bat cmd m4 ac am mk map';
-const PROSE = 'md mdx markdown rst adoc asciidoc txt text tex pod po pot log diff patch snap ipynb';
+const TEST_CODE = new RegExp(
+  String.raw`(?:^test_.*|^conftest|[._-](?:tests?|spec)|[a-z\d](?:Tests?|IT|Spec))\.(?:${CODE.replaceAll(' ', '|')})$`,
+);
+const PROSE =
+  'md mdx markdown rst adoc asciidoc txt text tex pod po pot xlf xliff resx arb strings log diff patch snap ipynb';
 
 /** The keys whose values are shell scripts, in Ansible, Compose and CI files. */
 const SCRIPT_KEYS = '^(?:run|shell|(?:before_|after_)?script|command|cmd)$';
@@ -108,6 +112,7 @@ const FORMATS: readonly Format[] = [
     syntax: 'shell',
     read: readShell,
   },
+  { names: TEST_CODE, read: (text) => Array.from(readProse(text, true), (value) => ({ ...value, isFixture: true })) },
   {
     names: endings(CODE, '^(?:Make|Jenkins|Vagrant|Rake)file$'),
     content: /^#!/,
@@ -148,7 +153,7 @@ const FORMATS: readonly Format[] = [
  * The endings of templates, samples and backups. They are removed before the format is chosen, so app.yaml.j2 is YAML.
  */
 const COPY_ENDING =
-  /(?:\.(?:j2|jinja2?|te?mpl|tpl|template|gotmpl|erb|in|example|sample|dist|default|bak|orig|old)|~)+$/i;
+  /(?:\.(?:j2|jinja2?|te?mpl|tpl|template|gotmpl|ctmpl|erb|epp|in|example|sample|dist|default|bak|orig|old)|~)+$/i;
 
 function formatOfName(path: string): Format | undefined {
   const name = basename(path).replace(COPY_ENDING, '');

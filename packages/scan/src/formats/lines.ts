@@ -1,3 +1,4 @@
+import { blankTags } from '@ldapurl/text';
 import { type Quoting, ValueBuilder } from '../builder.js';
 import { mayHoldUrl, type Span, type Value } from '../value.js';
 
@@ -38,7 +39,7 @@ function readLine(file: string, start: number, line: string, { quoted, quoting =
   const builder = new ValueBuilder(file);
   const spans: Span[] = [];
   let run = start;
-  for (const { 0: found, index } of quoted ? line.matchAll(quoted) : []) {
+  for (const { 0: found, index } of quoted ? blankTags(line).matchAll(quoted) : []) {
     const [from, to] = [start + index + 1, start + index + found.length - 1];
     const offset = builder.read(run, from, quoting['']).text.length;
     spans.push({ offset, length: builder.read(from, to, quoting[found.charAt(0)]).text.length - offset });
@@ -52,7 +53,7 @@ function readLine(file: string, start: number, line: string, { quoted, quoting =
 export function* readLines(file: string, dialect: Dialect): Generator<Value> {
   for (const { 0: line, index } of file.matchAll(dialect.line)) {
     if (!/ldap|\\/i.test(line)) continue;
-    const value = readLine(file, index, line.slice(0, dialect.findComment(line)), dialect);
+    const value = readLine(file, index, line.slice(0, dialect.findComment(blankTags(line))), dialect);
     if (mayHoldUrl(value.text)) yield value;
   }
 }

@@ -17,7 +17,7 @@ const QUOTED_VALUE = new RegExp(String.raw`(?<![^\s=:,[{(])(?:${DOUBLE_QUOTED}|'
  * part of a URL.
  */
 function findAnyComment(line: string): number {
-  return /^\s*(?:;|\/\/|--\s|\{\{-? ?\/\*|\{#)/.test(line)
+  return /^\s*(?:;|\/\/|--\s|\{\{-? ?\/\*|\{#|<%#)/.test(line)
     ? 0
     : Math.min(findComment(line), commentAt(/\s;\s(?![\w-]+=)/)(line));
 }
