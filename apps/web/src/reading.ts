@@ -1,6 +1,7 @@
 import {
   type Consumer,
   check,
+  checkEach,
   type Diagnostic,
   describe,
   type Interpretation,
@@ -17,6 +18,11 @@ import { catching } from '@ldapurl/text';
 export type Parts = ReturnType<typeof locateParts>;
 export type Values = Readonly<Record<string, string>>;
 
+export interface Finding extends Diagnostic {
+  /** The suggestion as it may be shown. `suggestion` itself keeps the secrets, because it replaces the text. */
+  readonly preview?: string;
+}
+
 /** What the libraries report about the text in the editor. Offsets and suggestions refer to that text. */
 export interface Reading {
   /** The text itself, or the URL that a bare filter or DN stands for. */
@@ -25,13 +31,14 @@ export interface Reading {
   /** The text with every certain mend applied. A suggestion that differs from it is a guess. */
   readonly mended?: string;
   readonly parts: Parts;
-  readonly diagnostics: readonly Diagnostic[];
+  readonly diagnostics: readonly Finding[];
   /** The program that a config line names. */
   readonly named?: Consumer;
   readonly sentence?: string;
   /** The placeholders that need a value before the URL can be run. */
   readonly names: readonly string[];
   readonly isLogin: boolean;
+  /** The search, with its secrets hidden. */
   readonly search?: LdapUrl;
   /** Why there is no search. */
   readonly obstacle?: string;
@@ -53,18 +60,21 @@ function readUrl(text: string, as: Consumer | undefined, given: Values): Reading
     return { source: text, parts: {}, diagnostics: [], names: [], isLogin: false, obstacle: 'There is no URL yet' };
   // A suggestion replaces the text, so passwords must stay in the suggestion.
   const { url, diagnostics, as: named } = check(text, { as, keepSecrets: true });
-  const { kind, names } = interpret(text, { as });
+  // All that is shown is made from the text with its secrets hidden.
+  const hidden = redact(text);
+  const previews = hidden === text ? diagnostics : checkEach(text, { as }).flatMap((each) => each.diagnostics);
+  const { kind, names } = interpret(hidden, { as });
   const values = Object.fromEntries(names.map((name) => [name, Object.hasOwn(given, name) ? given[name] : '']));
   const hasError = diagnostics.some(({ severity }) => severity === 'error');
-  const { searches, error } = interpret(text, { as, values });
+  const { searches, error } = interpret(hidden, { as, values });
   const search = hasError ? undefined : searches[0];
   return {
     source: text,
     mended: diagnostics.some(({ suggestion }) => suggestion) ? mend(text, { as }) : undefined,
     parts: orNothing(attempt(() => locateParts(text, { lenient: true }))) ?? {},
-    diagnostics,
+    diagnostics: diagnostics.map((each, index) => ({ ...each, preview: previews[index]?.suggestion })),
     named,
-    sentence: hasError && !url ? undefined : orNothing(attempt(() => describe(redact(text), { as }))),
+    sentence: hasError && !url ? undefined : orNothing(attempt(() => describe(hidden, { as }))),
     names,
     isLogin: kind === 'login',
     search,
@@ -85,6 +95,7 @@ export function read(text: string, as: Consumer | undefined, given: Values): Rea
       ...diagnostic,
       ...bare.locate(diagnostic),
       suggestion: diagnostic.suggestion && bare.rewrite(diagnostic.suggestion),
+      preview: diagnostic.preview && bare.rewrite(diagnostic.preview),
     })),
   };
 }

@@ -7,6 +7,7 @@ import { DEFAULT_FILTER, withDefaults } from './defaults.js';
 import { attempt } from './error.js';
 import { format, formatHost } from './format.js';
 import { parse } from './parse.js';
+import { withoutSecrets } from './paste/hidden.js';
 import { type Subject, subjectsOf } from './paste/subject.js';
 import { requireText } from './read/url.js';
 import type { LdapUrl } from './types.js';
@@ -72,7 +73,7 @@ function describeFacts(facts: Facts, subject: Subject): string {
 }
 
 /**
- * Says in one sentence what a URL fetches, or what another program does with it.
+ * Says in one sentence what a URL fetches, or what another program does with it. Secrets are hidden.
  *
  * @example
  * describe('ldap://h/o=x?mail?one'); // 'A client fetches mail of the entries directly below o=x, from h:389.'
@@ -82,7 +83,11 @@ function describeFacts(facts: Facts, subject: Subject): string {
 export function describe(url: LdapUrl | string, options?: { readonly as?: Consumer }): string {
   const text = typeof url === 'object' && url !== null ? format(url) : url;
   requireText(text);
-  return describeSubject(subjectsOf(text, options?.as)[0]);
+  const [subject] = subjectsOf(text, options?.as);
+  const hidden = withoutSecrets(subject);
+  // A fault is thrown at its place in the real text, even if it is inside a secret.
+  const sentence = describeSubject(subject);
+  return hidden === subject ? sentence : describeSubject(hidden);
 }
 
 export function describeSubject(subject: Subject): string {

@@ -1,30 +1,61 @@
-import { EXTENSION_NAMES, HIDDEN, isBuiltInName, toBytes, toHex } from '@ldapurl/text';
+import { EXTENSION_NAMES, HIDDEN, hasName, isBuiltInName, toBytes, toHex } from '@ldapurl/text';
 import { attempt, fail } from './error.js';
 import { locateInValidUrl } from './locate.js';
 import { findUrls } from './paste/line.js';
 import { hideSecretOptions, SECRET_PARAMETER } from './paste/secrets.js';
 import type { KnownExtension } from './types.js';
 
-// Secrets are found by patterns and not by parsing, because a URL that does not parse is the most likely to be printed.
+// The one place that decides what is secret in a URL. Whatever is printed about a URL is made from the text that is
+// left. Secrets are found by patterns, because a URL that does not parse is the most likely to be printed.
+
+/** Where a secret is in a text, and what replaces it if `***` cannot stand there. */
+type Range = [start: number, end: number, mask?: string];
+
+/** The options of `redact`. The value of each plugin in `extensions` that is marked `secret` is hidden too. */
+export type RedactOptions = { readonly extensions?: readonly KnownExtension[] };
+
+const shift = (ranges: Range[], by: number, mask?: string) =>
+  ranges.map(([start, end, own = mask]): Range => [start + by, end + by, own]);
+
+/** A clause such as `a>=b` takes a "*" only as an escape. */
+const maskIn = (clause: string) =>
+  /^[^=]*?(?:[<>~:]|%3[ace]|%7e)(?:=|%3d)/i.test(clause) ? '\\2a\\2a\\2a' : undefined;
+
+/** Where the URL ends, short of a ">" that closes it. */
+const endOf = (text: string) => (/^\s*(?:url:\s*)?</i.test(text) && /(?=>\s*$)/.exec(text)?.index) || text.length;
 
 /** What follows a host or port in a URL that has no password before its host. */
 const AFTER_SERVER = '(?:[\\s,>]*$|[\\s,]+ldap[si]?$|/(?:[^=@?]*=|\\?|$))';
+const PORT = /* @__PURE__ */ new RegExp(`^(?:\\d*|\\$?\\{[^@/]{1,99}\\})(?: [\\w.:-]+){0,64}${AFTER_SERVER}`, 'i');
 
 /** Where `user:password@` has its password, in text that starts at the authority. */
-export function findPassword(text: string): [start: number, end: number] | undefined {
-  const start = /^[^:/?[]*?(?::|%3a)/i.exec(text)?.[0].length;
-  if (start === undefined) return undefined;
-  const rest = text.slice(start);
-  const port = `^\\d*(?: [\\w.:-]+){0,64}${AFTER_SERVER}`;
-  // Maven writes a placeholder, here one for the port, as @name@.
-  if (!rest.includes('@') || /^@[\w.-]+@(?:[/?\s]|$)/.test(rest) || new RegExp(port, 'i').test(rest)) return undefined;
+export function findPassword(text: string): Range | undefined {
+  const user = /^[^:/?[]*?(?::|%3a)/i.exec(text)?.[0];
+  if (!user) return undefined;
+  const rest = text.slice(user.length);
+  // Maven writes a placeholder, here one for the port, as @name@. A DN is no host, so no port follows one.
+  if (!rest.includes('@') || /^@[\w.-]+@(?:[/?\s]|$)/.test(rest) || (!/^\w+=/.test(user) && PORT.test(rest)))
+    return undefined;
   const sign = rest.search(new RegExp(`@[\\w.:[\\]-]*${AFTER_SERVER}`, 'i'));
-  return [start, start + (sign < 0 ? rest.lastIndexOf('@') : sign)];
+  return [user.length, user.length + (sign < 0 ? rest.lastIndexOf('@') : sign)];
 }
 
-function hideBeforeHost(text: string): string {
-  const found = findPassword(text);
-  return found ? text.slice(0, found[0]) + HIDDEN + text.slice(found[1]) : text;
+/** A URL that is the first field of a record, as in `ldap://h|name|password`. The match ends where the secrets start. */
+const RECORD =
+  /^[^/]*\/\/[\w.:[\]-]*(?:\/?(?:\|(?![\s|]|$|\w+:\/\/)|;(?=[^\s;:][^;:]*;(?![\w\s]+[=:]|\s|$)))|\/[^?|]*\|[^?|=@\\]*[=@\\][^?|]*\|)/;
+
+/** Finds the credentials that stand before a host, or in fields after the URL. */
+export function findCredentials(text: string): Range[] {
+  const record = RECORD.exec(text);
+  const found: Range[] = record ? [[record[0].length, endOf(text)]] : [];
+  if (!text.includes('@') || !(attempt(() => locateInValidUrl(text)) instanceof Error)) return found;
+  let at = 0;
+  for (const piece of text.split(/(:\/\/|(?<=^ldap[si]?)(?::\/?|;?\/\/))/i)) {
+    const password = findPassword(piece);
+    if (password) found.push(...shift([password], at));
+    at += piece.length;
+  }
+  return found;
 }
 
 /**
@@ -37,79 +68,99 @@ function spellings(name: string): string {
   return [...name].map(either).join('\\s*');
 }
 
-/** A value ends at the next extension or URL. A bare comma before anything else is taken as part of the secret. */
-const VALUE_END = /,[\s!]*(?:[a-z][\w-]*|\d+(?:\.\d+)+)(?:[=,]|$)|[\s,]<?ldap[si]?:\/\//gi;
-
-function hideExtensions(text: string, candidates: readonly string[]): string {
-  // Compiling the pattern costs more than all the rest, so it is made only of names that the text may hold.
+/** The names of secrets that the text may hold. Compiling a pattern for the others would cost more than all the rest. */
+function secretNames(text: string, options?: RedactOptions): string[] {
   const unescaped = text
     .replace(/\s+/g, '')
     .replace(/%[2-7][\da-f]/gi, decodeURIComponent)
     .toLowerCase();
-  const names = candidates.filter((name) => unescaped.includes(name.toLowerCase()));
-  if (names.length === 0) return text;
-  const lead = String.raw`(?:^|[?,&;/]|%2c|%3f|%26)(?:[\s!]|%2[01])*`;
-  const start = new RegExp(String.raw`${lead}(?:${names.map(spellings).join('|')})(?:\s|%20)*(?:=|%3d)`, 'gi');
-  const end = /^\s*</.test(text) && text.trimEnd().endsWith('>') ? text.lastIndexOf('>') : text.length;
-  let result = '';
-  let run = 0;
+  return [
+    ...EXTENSION_NAMES.password,
+    ...(options?.extensions?.flatMap(({ names, secret }) => (secret ? names : [])) ?? []),
+    // A misspelt name such as x-bindpwd still holds a password, and `check` prints the URL to warn of it.
+    ...(text.match(/x-bind-?p[a-z]{1,10}/gi)?.slice(0, 4) ?? []),
+    ...(text.match(SECRET_PARAMETER)?.slice(0, 4) ?? []),
+  ].filter((name) => unescaped.includes(name.toLowerCase()));
+}
+
+/** No attribute has such a name, so it marks a secret wherever it stands. */
+const isOnlyExtension = (name: string) => /^x-/i.test(name);
+
+const VALUE_END = /[,?][\s!]*([\w.-]+)(?=[=,]|>?\s*$)|[\s,]<?ldap[si]?:\/\//gi;
+
+/** Finds the values of these names. A value may hold a bare comma, so only a URL or a likely extension ends it. */
+function findValues(text: string, names: readonly string[], options?: RedactOptions): Range[] {
+  if (names.length === 0) return [];
+  const lead = String.raw`(?:^|[?,&;/|)]|%2[69c]|%3f)(?:[\s!]|%2[01])*`;
+  const patterns = names.map((name) => (isOnlyExtension(name) ? '' : lead) + spellings(name));
+  const start = new RegExp(String.raw`(?:${patterns.join('|')})(?:\s|%20)*(?:=|%3d)`, 'gi');
+  const isExtension = (name: string) =>
+    /^x-|^\d+\.\d+\./i.test(name) ||
+    isBuiltInName(name) ||
+    options?.extensions?.some((plugin) => hasName(plugin.names, name));
+  const found: Range[] = [];
   while (start.test(text)) {
-    VALUE_END.lastIndex = start.lastIndex;
-    result += text.slice(run, start.lastIndex) + HIDDEN;
-    run = start.lastIndex = VALUE_END.exec(text)?.index ?? Math.max(end, start.lastIndex);
+    const from = start.lastIndex;
+    VALUE_END.lastIndex = from;
+    let next = VALUE_END.exec(text);
+    while (next?.[1] && !isExtension(next[1])) next = VALUE_END.exec(text);
+    start.lastIndex = next?.index ?? Math.max(endOf(text), from);
+    found.push([from, start.lastIndex]);
   }
-  return result + text.slice(run);
+  return found;
 }
 
 /**
- * Hides secret extensions that ended up in the filter. If a "?" is missing, extensions are read as a filter and get
- * parentheses.
+ * Finds secret extensions that ended up in a filter. If a "?" is missing, extensions are read as a filter of one
+ * clause, and get parentheses. Other clauses may test an attribute named `password`.
  */
-function hideInFilter(filter: string, names: readonly string[]): string {
-  return filter.replace(/(?<=\()([\w.-]+)=[^()]*/g, (clause, type) =>
-    isBuiltInName(type) && !/^password$/i.test(type) ? hideExtensions(clause, names) : clause,
-  );
+function findInFilter(filter: string, names: readonly string[], options?: RedactOptions): Range[] {
+  const clauses = [...filter.matchAll(/(?<=\(|%28)(?![&|!])(?:(?!%2[89])[^()])+/g)];
+  return clauses.flatMap(({ 0: clause, index }) => {
+    const mayBeExtensions = clauses.length === 1 || isBuiltInName(/^(?!password)[\w.-]*/i.exec(clause)?.[0] ?? '');
+    const found = findValues(clause, mayBeExtensions ? names : names.filter(isOnlyExtension), options);
+    return shift(found, index, maskIn(clause));
+  });
 }
 
-/** Hides the secrets of a valid URL field by field, so that the result is still a valid URL. */
-function hideInParts(
-  text: string,
-  { dn, filter, extensions }: ReturnType<typeof locateInValidUrl>,
-  names: readonly string[],
-): string {
-  return [extensions, filter, dn].reduce((result, span) => {
-    const raw = span && text.slice(span.offset, span.offset + span.length);
-    if (!raw) return result;
-    const hidden = span === filter && /\(|%28/.test(raw) ? hideInFilter(raw, names) : hideExtensions(raw, names);
-    return result.slice(0, span.offset) + hidden + result.slice(span.offset + span.length);
-  }, text);
-}
-
-/** The options of `redact`. The value of each plugin in `extensions` that is marked `secret` is hidden too. */
-type RedactOptions = { readonly extensions?: readonly KnownExtension[] };
-
-/** Hides the secrets in text that is meant as a URL. */
-export function hideInUrl(text: string, options: RedactOptions | undefined): string {
-  const secret = options?.extensions?.flatMap(({ names, secret }) => (secret ? names : [])) ?? [];
-  // Also hide the value of a misspelt name such as x-bindpwd. `check` prints the URL to warn of it, and it is still a
-  // password.
-  const misspelt = text.match(/x-bind-?p[a-z]{1,10}/gi)?.slice(0, 4) ?? [];
-  const names = [
-    ...EXTENSION_NAMES.password,
-    ...secret,
-    ...misspelt,
-    ...(text.match(SECRET_PARAMETER)?.slice(0, 4) ?? []),
-  ];
-  const hidden = hideExtensions(text, names);
-  if (hidden === text && !/@|\(x-bind(?:pw|-password)=/i.test(text)) return text;
+/** Finds the secret extensions. In a valid URL each stays within its field, so that the URL is still valid without. */
+function findExtensions(text: string, options: RedactOptions | undefined): Range[] {
+  const names = secretNames(text, options);
+  if (names.length === 0) return [];
   const parts = attempt(() => locateInValidUrl(text));
-  if (!(parts instanceof Error)) return hideInParts(text, parts, names);
-  return hidden.includes('@')
-    ? hidden
-        .split(/(:\/\/|(?<=^ldap[si]?):\/?)/i)
-        .map(hideBeforeHost)
-        .join('')
-    : hidden;
+  if (parts instanceof Error) return findValues(text, names, options);
+  const { dn, filter, extensions } = parts;
+  return [dn, filter, extensions].flatMap((span) => {
+    if (!span) return [];
+    const raw = text.slice(span.offset, span.offset + span.length);
+    if (span === filter && /\(|%28/.test(raw)) return shift(findInFilter(raw, names, options), span.offset);
+    // A secret in the filter's place may hold the "?" that seems to start the extensions.
+    const rest = span === filter && extensions ? text.slice(span.offset, extensions.offset + extensions.length) : raw;
+    return shift(findValues(rest, names, options), span.offset, span === filter ? maskIn(raw) : undefined);
+  });
+}
+
+function hide(text: string, secrets: Range[]): string {
+  let [result, run] = ['', -1];
+  for (const [start, end, mask = HIDDEN] of secrets.sort(([a], [b]) => a - b)) {
+    if (start > text.length) break;
+    if (start > run) result += text.slice(Math.max(run, 0), start) + mask;
+    run = Math.max(run, end);
+  }
+  return result + text.slice(Math.max(run, 0));
+}
+
+/** What follows a URL with no break. It belongs to a secret that holds the very character that seems to end the URL. */
+export const tailOf = (after: string): string => /^(?!;\s*$)[^\s"'`”’]*/.exec(after)?.[0] ?? '';
+
+/** Hides the secrets in text that is meant as a URL. `tail` is only read, to find a secret that runs on into it. */
+export function hideInUrl(text: string, options: RedactOptions | undefined, tail = ''): string {
+  return hide(text, [...findCredentials(text + tail), ...findExtensions(text + tail, options)]);
+}
+
+/** Hides the secret extensions in a filter that has its parentheses. */
+export function hideInFilter(filter: string): string {
+  return hide(filter, findInFilter(filter, secretNames(filter)));
 }
 
 /**
@@ -128,8 +179,7 @@ export function redact(text: string, options?: RedactOptions): string {
   let [result, run] = ['', 0];
   for (const line of lines) {
     if (line.start < run) continue;
-    // A secret may hold the very character that seems to end the URL.
-    const end = line.end + (/^(?!;\s*$)[^\s"'`”’]*/.exec(text.slice(line.end))?.[0].length ?? 0);
+    const end = line.end + tailOf(text.slice(line.end)).length;
     result += hideAround(text.slice(run, line.start)) + hideInUrl(text.slice(line.start, end), options);
     run = end;
   }

@@ -1,4 +1,4 @@
-import { format, type LdapUrl, type UrlExtension } from '@ldapurl/core';
+import { format, type LdapUrl, parse, redact, type UrlExtension } from '@ldapurl/core';
 import { EXTENSION_NAMES, hasName, isBuiltInName, MANAGE_DSA_IT, toBytes, toHex, toText, UNSAFE } from '@ldapurl/text';
 import { applyStudioSettings } from './built-in/studio.js';
 import { prepareRequest } from './prepare.js';
@@ -42,7 +42,10 @@ function flagsOf(
  * (await toLdapsearch(parse('ldap://h/o=x?cn'))).command; // "ldapsearch -x -LLL -H ldap://h -b o=x -s base '(objectClass=*)' cn"
  */
 export async function toLdapsearch(given: LdapUrl): Promise<{ command: string; omitted: string[] }> {
-  const url = applyStudioSettings(given, withBuiltIns());
+  // A misplaced password may be in the filter, the DN or another extension's value.
+  const text = format(given);
+  const hidden = redact(text);
+  const url = applyStudioSettings(hidden === text ? given : parse(hidden), withBuiltIns());
   const { scheme, host, port, extensions = [] } = url;
   // x-window is left out, because ldapsearch would keep asking at the terminal for the next window.
   const known = extensions.filter(({ type }) => isBuiltInName(type) && !hasName(EXTENSION_NAMES.window, type));

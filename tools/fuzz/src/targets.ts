@@ -24,6 +24,7 @@ import { Framer } from '../../../packages/resolver/src/protocol/framer.js';
 import { Done, Reader, Tag } from '../../../packages/resolver/src/protocol/reader.js';
 import { Reply, readNotification, readResponse } from '../../../packages/resolver/src/protocol/responses.js';
 import { scanTarget } from './scan.js';
+import { secretsTarget } from './secrets.js';
 
 export interface Target {
   readonly seeds: readonly string[];
@@ -182,6 +183,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
     },
   },
   scan: scanTarget,
+  secrets: secretsTarget,
   ber: {
     seeds: [ber.sequence([ber.integer(-300), ber.boolean(true), ber.sequence([ber.octets('é'.repeat(70))], 0xa0)])].map(
       (bytes) => Buffer.from(bytes).toString('latin1'),

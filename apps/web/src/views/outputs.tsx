@@ -59,17 +59,17 @@ function libraryCall({ as, reading: { source, isLogin, names } }: Props, url: st
 }
 
 export function Outputs(props: Props) {
-  const { search, isLogin } = props.reading;
+  const { source, search, isLogin } = props.reading;
   const command = useLdapsearch(search);
   if (!search) return null;
-  const whole = format(search);
-  const url = redact(whole);
+  const url = redact(format(search));
+  const hasSecret = url.includes(HIDDEN) && redact(source) !== source;
   return (
     <section class="card wide" aria-labelledby="outputs-title">
       <div class="heading">
         <h2 id="outputs-title">Take it with you</h2>
         {isLogin && <p>The URL and the command search for the user named above.</p>}
-        {url !== whole && <p>Its password is shown as {HIDDEN}, and is not copied.</p>}
+        {hasSecret && <p>Its password is shown as {HIDDEN}, and is not copied.</p>}
       </div>
       <Output label="URL" text={url} />
       <Output label="ldapsearch" text={command} />

@@ -5,6 +5,7 @@ import type { Facts } from '../consumers/types.js';
 import { attempt, type UrlErrorCode } from '../error.js';
 import { parseList } from '../list.js';
 import { parse } from '../parse.js';
+import { mayHoldCredentials, withoutSecrets } from '../paste/hidden.js';
 import { type Subject, subjectsOf } from '../paste/subject.js';
 import { changePart, type Part, sliceOf } from '../read/layout.js';
 import { readUrl } from '../read/url.js';
@@ -12,7 +13,7 @@ import type { LdapUrl, Span } from '../types.js';
 import { findForeignForm, HTML_ESCAPE, withoutHtmlEscapes } from './foreign-forms.js';
 import { lint, lintBindName, lintGuids } from './lint.js';
 import { lintExtensions } from './lint-extensions.js';
-import { suggester } from './suggest.js';
+import { suggest } from './suggest.js';
 import type { CheckOptions, Diagnostic, Finding } from './types.js';
 
 /** The most findings to report for one URL, which could list a million extensions. */
@@ -21,6 +22,8 @@ const MAX_FINDINGS = 100;
 /** What may stand before and after a URL on a line that holds nothing but its setting. */
 const ONLY_A_KEY = /^\s*(?:- )?(?:[<"']?[\w.-]+[>"']?\s*[:=]?\s*)?["']?$/;
 const ONLY_AN_END = /^["']?\s*(?:NONE|SSL|TLS|STARTTLS|<\/[\w.-]+>)?[\s;,]*$/i;
+
+const CREDENTIALS = 'This seems to hold a bind name and a password; remove them and give them separately';
 
 type Parts = Partial<Record<Part, Span>>;
 
@@ -56,6 +59,8 @@ function htmlFault(text: string, faults: readonly Diagnostic[]): Diagnostic | un
  */
 function weigh(given: readonly Diagnostic[], subject: Subject, read: Facts | LdapSyntaxError): Diagnostic[] {
   const { consumer, line, masked } = subject;
+  const asDn = given.find(({ code }) => code === 'adsi-path');
+  if (asDn && mayHoldCredentials(subject)) return [{ ...asDn, code: 'credentials-in-host', message: CREDENTIALS }];
   const html = read instanceof Error && htmlFault(masked.text, given);
   if (html) return [html];
   const unsure =
@@ -112,13 +117,32 @@ function* findAll(facts: Facts, { consumer }: Subject, options: CheckOptions): G
     if (!consumer.ignoresExtensions || finding.code === 'password-in-url') yield finding;
 }
 
+const IN_SECRET = 'The details are hidden, as they may quote a secret; percent-encode any "," or "?" in the secret';
+
+/**
+ * A finding may quote the URL. Returns a function that gives the same finding as it is made from the hidden URL, or
+ * only a general message if the finding arises from the secret itself.
+ */
+function publicFindings(
+  hidden: Subject,
+  options: CheckOptions,
+): (found: Finding) => Pick<Finding, 'message' | 'change'> {
+  const facts = readAs(hidden);
+  const byMessage = new Map<string, Finding>();
+  for (const each of facts instanceof Error ? [] : findAll(facts, hidden, options)) {
+    if (byMessage.size > MAX_FINDINGS) break;
+    byMessage.set(each.part + each.message, each);
+  }
+  return ({ part, message }) => byMessage.get(part + message) ?? { message: IN_SECRET };
+}
+
 /** Warns of a label or quotes around the URL, and of placeholders that are still unfilled. */
 function pasteFaults({ input, line, placeholders, consumer }: Subject): Diagnostic[] {
   const unfilled = placeholders.filter((span) => !consumer.ownPlaceholders?.test(sliceOf(input, span)));
   const faults = unfilled.map((span): Diagnostic => {
     const message =
       'This looks like a placeholder, so it is left as it is; it must be filled in before the URL is used';
-    return { severity: 'warning', code: 'placeholder', message, ...span };
+    return { severity: 'warning', code: 'placeholder', message, offset: span.offset, length: span.length };
   });
   if (line.kind !== 'padded') return faults;
   const offset = input.search(/\S/);
@@ -150,14 +174,16 @@ export function readSubjects(text: string, { as }: CheckOptions): [Subject, ...S
 export function checkSubject(subject: Subject, options: CheckOptions): { url?: LdapUrl; diagnostics: Diagnostic[] } {
   const foreign = findForeignForm(subject);
   if (foreign) return { diagnostics: [options.strict ? { ...foreign, severity: 'error' } : foreign] };
-  const suggest = suggester(subject, options);
+  const hidden = withoutSecrets(subject, options);
+  // Suggestions start from the hidden URL, so that no repair can move a secret to where it is not recognised.
+  const source = options.keepSecrets ? subject : hidden;
   const withSuggestion = (suggestion: string | undefined) => suggestion !== undefined && { suggestion };
 
   const read = readAs(subject);
   const { parts, faults } = readSyntax(subject.masked.text);
   const weighed = weigh(faults, subject, read).map((fault) => ({ ...fault, ...subject.locate(fault) }));
   const syntax = [...pasteFaults(subject), ...weighed];
-  const mended = syntax.some(({ code }) => code !== 'placeholder') && withSuggestion(suggest());
+  const mended = syntax.some(({ code }) => code !== 'placeholder') && withSuggestion(suggest(source));
   const isRefused = (fault: Diagnostic) =>
     options.strict && !(fault.code === 'placeholder' && /^\$\w+$/.test(sliceOf(subject.input, fault)));
   const diagnostics = syntax.map(
@@ -169,12 +195,15 @@ export function checkSubject(subject: Subject, options: CheckOptions): { url?: L
   );
 
   const facts = read instanceof Error || diagnostics.some(({ severity }) => severity === 'error') ? undefined : read;
+  const toPublic = hidden === subject ? undefined : publicFindings(hidden, options);
   for (const finding of facts ? findAll(facts, subject, options) : []) {
-    const { severity = 'warning', code, message, change } = finding;
+    const { severity = 'warning', code } = finding;
     if (diagnostics.length >= MAX_FINDINGS && severity === 'warning') continue;
     const span = subject.locate(spanOf(finding, parts, subject.masked.text));
-    const suggested = change && withSuggestion(suggest(change));
-    diagnostics.push({ severity, code, message: subject.masked.unmask(message), ...span, ...suggested });
+    const { message, change: publicChange } = toPublic?.(finding) ?? finding;
+    const change = options.keepSecrets ? finding.change : publicChange;
+    const suggested = change && withSuggestion(suggest(source, change));
+    diagnostics.push({ severity, code, message: hidden.masked.unmask(message), ...span, ...suggested });
     if (diagnostics.length > MAX_FINDINGS && severity === 'error') break;
   }
   return { url: facts && unmaskedUrl(subject, facts), diagnostics: diagnostics.sort((a, b) => a.offset - b.offset) };

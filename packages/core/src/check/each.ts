@@ -2,9 +2,10 @@ import { HIDDEN } from '@ldapurl/text';
 import type { Consumer } from '../consumers/index.js';
 import { describeSubject } from '../describe.js';
 import { attempt } from '../error.js';
+import { withoutSecrets } from '../paste/hidden.js';
 import { findUrls } from '../paste/line.js';
 import type { Subject } from '../paste/subject.js';
-import { hideInUrl, redact } from '../redact.js';
+import { redact } from '../redact.js';
 import type { LdapUrl } from '../types.js';
 import { checkSubject, readSubjects } from './check.js';
 import type { CheckOptions, Diagnostic } from './types.js';
@@ -54,11 +55,10 @@ function offsetMap(text: string, shown: string): (offset: number) => number {
 export function checkOne(subject: Subject, options: CheckOptions, isUrl: boolean): CheckedUrl {
   const { line, written } = subject;
   const { url, diagnostics } = checkSubject(subject, options);
-  const hiddenUrl = isUrl ? hideInUrl(written, options) : redact(written, options);
-  const hidden = hiddenUrl === written ? subject : subject.replaced(hiddenUrl);
+  const hidden = withoutSecrets(subject, options);
   // A label or quotes are shown with the URL, because a warning points at them.
   const [offset, text, input] =
-    line.kind === 'padded' ? [0, subject.input, redact(subject.input, options)] : [line.start, written, hiddenUrl];
+    line.kind === 'padded' ? [0, subject.input, redact(subject.input, options)] : [line.start, written, hidden.written];
   const move = offsetMap(text, input);
   const isReadable = url !== undefined || diagnostics.every(({ severity }) => severity !== 'error');
   const meaning = (options.as ?? line.consumer) && isReadable ? attempt(() => describeSubject(hidden)) : undefined;

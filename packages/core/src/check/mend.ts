@@ -5,6 +5,7 @@ import { readAs } from '../consumers/read.js';
 import { attempt } from '../error.js';
 import { format } from '../format.js';
 import { parse } from '../parse.js';
+import { mayHoldCredentials } from '../paste/hidden.js';
 import { type Subject, subjectsOf } from '../paste/subject.js';
 import { changePart, writtenOf } from '../read/layout.js';
 import { findSeparators } from '../read/separators.js';
@@ -117,6 +118,7 @@ export function repair(subject: Subject, only?: 'errors'): Mended | undefined {
   // A list of hosts is masked, so a repair cannot see that the last already has a port.
   if (subject.hostList && !subject.replaced(text).hostList) return undefined;
   const isInDoubt =
+    mayHoldCredentials(subject) ||
     mayWorkAsItIs(subject, repaired.text) ||
     (!!consumer.standardize && changesReading(subject, subject.replaced(text)));
   return { text, isCertain: repaired.isCertain && !isInDoubt };

@@ -22,8 +22,9 @@ const fromAdsi: Repair = (text) => {
   const [, scheme = '', host = '', rest = ''] = /^(\w+):\/\/([^/?=]*(?=[/?]|$))?(.*)$/s.exec(text) ?? [];
   const path = /^[/?]|^$/.test(rest) ? rest : `/${rest}`;
   // In ldap://h,dc=x or ldap://h:389dc=x the first part is really a host, so the repair is only a guess there.
-  if (scheme.toLowerCase() !== 'gc')
-    return certain(`${scheme}://${host}${path}`, /^(?:cn|ou|dc|o|c|uid)=|^<\w+=/i.test(rest));
+  // In ldap://cn=a,dc=x@h/dc=x the DN is a bind name.
+  const isDn = /^(?:cn|ou|dc|o|c|uid)=|^<\w+=/i.test(rest) && !/@[\w.:[\]-]+(?:[/?]|$)/.test(rest);
+  if (scheme.toLowerCase() !== 'gc') return certain(`${scheme}://${host}${path}`, isDn);
   return certain(`ldap://${host}${/:\d+$/.test(host) ? '' : ':3268'}${path}`);
 };
 
@@ -108,6 +109,14 @@ const escapeInDn: Repair = (text, { offset }) => {
   return certain(splice(text, offset, 0, '%5C'), isName);
 };
 
+/**
+ * Whether a "%" stands before a word whose first letters happen to be hex digits, as in sudo's `%admins`. In `%DCber`
+ * the change of case shows an escape.
+ */
+const startsWord = (text: string, offset: number) =>
+  !/[\p{L}\d]/u.test(text[offset - 1] ?? '') &&
+  /^%(?:[A-Fa-f][a-f]|[A-F]{2}(?![a-z]))/.test(text.slice(offset, offset + 4));
+
 export const REPAIRS: Readonly<Record<string, Repair | undefined>> = {
   'missing-scheme': addScheme,
   'adsi-path': fromAdsi,
@@ -131,6 +140,7 @@ export const REPAIRS: Readonly<Record<string, Repair | undefined>> = {
   },
   // The code page is unknown, so reading the byte as Latin-1 is only a guess.
   'invalid-unicode': (text, { offset }) => {
+    if (startsWord(text, offset)) return guess(splice(text, offset, 1, '%25'));
     const octet = text[offset] === '%' ? hexPairAt(text, offset + 1) : -1;
     return octet < 0xa0 ? undefined : guess(splice(text, offset, 3, encode(String.fromCharCode(octet), IN_NAME)));
   },

@@ -2,12 +2,10 @@ import { standardText } from '../consumers/read.js';
 import { attempt } from '../error.js';
 import { format } from '../format.js';
 import { parse } from '../parse.js';
-import { findUrls } from '../paste/line.js';
 import type { Subject } from '../paste/subject.js';
 import { joinFields, PARTS, writtenOf } from '../read/layout.js';
-import { hideInUrl, redact } from '../redact.js';
 import { formatStrictly, repair } from './mend.js';
-import type { CheckOptions, Finding } from './types.js';
+import type { Finding } from './types.js';
 
 /** Applies a change to the URL as it was typed, and rewrites only the fields that differ. */
 function changeOnly(source: string, before: string, after: string): string {
@@ -27,23 +25,10 @@ function applyChange(subject: Subject, change: NonNullable<Finding['change']>): 
   return result;
 }
 
-/**
- * Returns a function that builds a suggestion: the URL with a given change, or else with its errors repaired. It starts
- * from the URL with its secrets hidden, so that no repair can move a secret to a place where it is not recognised.
- */
-export function suggester(subject: Subject, options: CheckOptions): (change?: Finding['change']) => string | undefined {
-  // Text with no URL in it could be any line of a file, so passwords among its words are hidden too.
-  const hideIn = (text: string) => (findUrls(text).length > 0 ? hideInUrl : redact)(text, options);
-  const hide = (url: string) => (options.keepSecrets ? url : hideIn(url));
-  let hidden: Subject | undefined;
-  return (change) => {
-    hidden ??= subject.replaced(hide(subject.written));
-    const source = hidden;
-    // The change was computed from the real URL and may contain a secret, so the result is hidden again.
-    const url = attempt(() => (change ? source.unmask(hide(applyChange(source, change))) : repair(source)?.text));
-    const isNoChange =
-      (subject.line.kind === 'setting' || (subject.keepsText && subject.line.kind === 'bare')) &&
-      url === source.written;
-    return typeof url === 'string' && !isNoChange ? url : undefined;
-  };
+/** Builds a suggestion: the URL with a given change, or else with its errors repaired. */
+export function suggest(subject: Subject, change?: Finding['change']): string | undefined {
+  const { line, keepsText, written } = subject;
+  const url = attempt(() => (change ? subject.unmask(applyChange(subject, change)) : repair(subject)?.text));
+  const isNoChange = (line.kind === 'setting' || (keepsText && line.kind === 'bare')) && url === written;
+  return typeof url === 'string' && !isNoChange ? url : undefined;
 }

@@ -1,5 +1,6 @@
 import { type Filter, formatFilter, parseFilter, type Value } from '@ldapurl/filter';
 import { toHex } from '@ldapurl/text';
+import { hideInFilter } from '../redact.js';
 import { explainClause } from './active-directory.js';
 
 /** One clause of a filter in words, from {@link explainFilter}. */
@@ -58,12 +59,15 @@ function explain(filter: Filter): ExplainedFilter {
 }
 
 /**
- * Explains a filter as a tree, with each clause in words.
+ * Explains a filter as a tree, with each clause in words. A password extension that ended up in it is hidden.
  *
  * @example
  * explainFilter('(cn=Ann*)').words; // 'cn starts with "Ann"'
  * explainFilter('(!(userAccountControl:1.2.840.113556.1.4.803:=2))').note; // 'not disabled'
  */
 export function explainFilter(filter: Filter | string): ExplainedFilter {
-  return explain(typeof filter === 'string' ? parseFilter(filter) : filter);
+  const tree = typeof filter === 'string' ? parseFilter(filter) : filter;
+  const text = formatFilter(tree);
+  const hidden = hideInFilter(text);
+  return explain(hidden === text ? tree : parseFilter(hidden));
 }

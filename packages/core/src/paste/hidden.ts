@@ -1,0 +1,17 @@
+import { findCredentials, hideInUrl, type RedactOptions, redact, tailOf } from '../redact.js';
+import { findUrls } from './line.js';
+import type { Subject } from './subject.js';
+
+/** The subject with its secrets hidden, or the same subject if it has none. Make all that is printed from this. */
+export function withoutSecrets(subject: Subject, options?: RedactOptions): Subject {
+  const { written, line, after } = subject;
+  // Text with no URL in it could be any line of a file, so passwords among its words are hidden too.
+  const isUrl = line.kind !== 'bare' || findUrls(written).length > 0;
+  const hidden = isUrl ? hideInUrl(written, options, tailOf(after)) : redact(written, options);
+  return hidden === written ? subject : subject.replaced(hidden);
+}
+
+/** Whether the URL may have credentials beside its host. A repair would take them for a DN, and so publish them. */
+export function mayHoldCredentials({ written, after }: Subject): boolean {
+  return findCredentials(written + tailOf(after)).some(([start]) => start <= written.length);
+}
