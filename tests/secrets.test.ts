@@ -49,6 +49,10 @@ test.each([
   expect(checkSetting(`url: ${url}`)).toMatchObject([{ mended: undefined }]);
 });
 
+test('an address that follows a URL does not make its port a password', () => {
+  expect(checkSetting('[ldap://h:389](mailto:a@b)')).toMatchObject([{ input: 'ldap://h:389', diagnostics: [] }]);
+});
+
 test('a bind name and password before the host are named, and the suggestion drops them', () => {
   expect(check('ldap://cn=admin,dc=x:Made/UpPw@ldap:389/dc=x').diagnostics).toMatchObject([
     { code: 'credentials-in-host', suggestion: 'ldap://ldap:389/dc=x' },
