@@ -103,12 +103,12 @@ test('the resolver is read only by a command that needs it', async () => {
 });
 
 test('explains a URL that parses only once its placeholders are filled in, and hides its secret', async () => {
-  const { stdout, stderr, code } = await runCli([
+  const { stdout, stderr, status } = await runCli([
     'parse',
     'ldap://{{ a | b("/") }}/o=x??sub?(mail=%s)?x-bindpw=hunter2',
   ]);
   expect(stdout).toMatch(/^server +\{\{ a \| b\("\/"\) \}\}\ndn +o=x\nscope +sub\nfilter +\(mail=%s\)$/m);
   expect(stderr).toContain('[placeholder]');
   expect(stdout + stderr).not.toContain('hunter2');
-  expect(code).toBe(0);
+  expect(status).toBe(0);
 });
