@@ -20,6 +20,10 @@ const ASSIGNMENT = new RegExp(
 );
 /** The start of a line that may carry on the value above it. */
 const GOES_ON = /\s*(?:[(),+"'](?![\w.-]+["']\s*[:=])|\{%|<%|\{\{|(?:dc|ou|o)=)/iy;
+/** A line that is indented further, and is no setting, continues a folded value. */
+const NEXT_INDENT = /(?:\r\n?|\n)([ \t]+)(?![\w-]{4,}[ \t:=])[^\s#;]/y;
+/** What follows a value without quotes: a comment, the end of a statement, or more options, as in syncrepl. */
+const AFTER_VALUE = /\s;\s.*|;\s*$|(?<![,\s])\s+[a-z_-]{4,}=.*/s;
 
 const joined = (text: string) => text.replace(/\\(?:\r\n?|\n)[ \t]*/g, '');
 
@@ -38,6 +42,8 @@ export function readShellEntries(file: string, block: Block): Entry[] {
     for (const found of line.slice(0, findComment(line)).matchAll(ASSIGNMENT)) {
       const [, outer = '', name = '', quoted, bare = ''] = found;
       if (extended.has(name) || /\$\(|`|\\$/.test(bare)) continue;
+      // Without quotes, a parenthesis may belong to an array or a subshell.
+      if (/[()]/.test(bare) && !outer && !(bare.startsWith('(') && line.trimEnd().endsWith(bare))) continue;
       const start = lineStart + found.index + outer.length;
       const offset = start + name.length + (quoted ? 2 : 1);
       entries.push({ block, name, text: joined(quoted?.slice(1, -1) ?? bare), start, offset });
@@ -52,7 +58,7 @@ function valuesOf(rest: string): [text: string, offset: number, isItem?: boolean
     return Array.from(rest.matchAll(STRING), ({ 0: item, index }) => [item.slice(1, -1), index + 1, true]);
   const quoted = WHOLE_STRING.exec(rest)?.[0];
   if (quoted) return [[quoted.slice(1, -1), 1]];
-  return /^["']/.test(rest) ? [] : [[rest.slice(0, findComment(rest)).replace(/\s;\s.*|;\s*$/, ''), 0]];
+  return /^["']/.test(rest) ? [] : [[rest.slice(0, findComment(rest)).replace(AFTER_VALUE, ''), 0]];
 }
 
 /** INI, TOML, .env, Terraform, servers' own files and YAML templates. Sections and indentation give the blocks. */
@@ -85,6 +91,8 @@ export function readLineEntries(file: string, root: Block): Entry[] {
     }
     GOES_ON.lastIndex = index + line.length;
     if (extended.has(name) || (!/^["'[]/.test(rest) && /[(,]/.test(rest) && GOES_ON.test(file))) continue;
+    NEXT_INDENT.lastIndex = index + line.length;
+    if (!/^["'[]/.test(rest) && (NEXT_INDENT.exec(file)?.[1]?.length ?? 0) > lead.length) continue;
     for (const [text, at, isItem] of valuesOf(rest))
       entries.push({ block, name, text: joined(text), start, offset: start + head.length + at, isItem });
   }

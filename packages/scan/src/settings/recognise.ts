@@ -18,7 +18,7 @@ const OTHER_WORD =
   /\b(?:log(?:s|ging|ger)?|metrics?|subject|issuer|cert\w*|tls|ssl|sql|regexp?|pass\w*|pwd?|secrets?|tokens?|credentials?)\b/;
 /** The words of a name that leave its subject open, so that its context decides. */
 const NEUTRAL =
-  /^(?:(?:user|group|role|people|account|member(?:ship)?|admin|login|search|query|sync|bind|base|root|dn|filter|suffix|template|pattern|format|default|additional|extra|auth\w*|config\w*|setting|option|server|main|env\w*|propertie|property|list|value|p)s? ?)*$/;
+  /^(?:(?:user|group|role|people|account|member(?:ship)?|admin|login|search|query|sync|bind|base|root|dn|filter|suffix|template|pattern|format|default|additional|extra|(?:auth|config|env)\w*\b|setting|option|server|main|propertie|property|list|value|p)s? ?)*$/;
 
 /** `userSearchBase`, `USER_SEARCH_BASE` and `user.search-base` all give "user search base". */
 const wordsOf = (name: string) =>

@@ -29,6 +29,8 @@ describe('a setting is found', () => {
     ['a.xml', '<bean class="org.x.LdapContextSource">\n<property name="base" value="@"/></bean>'],
     ['a.xml', '<a><property><name>x.ldap.base</name><value>@</value></property></a>'],
     ['a.xml', '<a xmlns:ldap="u"><ldap:context-source base="@"/></a>'],
+    ['a.xml', '<entry key="a">b</entry>\n<entry key="ldap.base">@</entry>'],
+    ['slapd.conf', 'syncrepl rid=1\n  binddn=@ attrs=*,+'],
     ['a.properties', 'spring.ldap.base = @'],
     ['a.ini', '[auth.ldap]\nbase = @ ; note'],
     ['a.toml', '[[servers]]\nsearch_base_dns = ["o=x", "@"]'],
@@ -73,6 +75,8 @@ test.each([
   ['a.ini', '[ldap]\nhost = h\n[mail]\nfilter = (a=b'],
   ['a.ini', '[ldap]\nfilter = (&(a=b)\n  (c=d))'],
   ['a.sh', 'LDAP_FILTER="(&(a=b)"\nLDAP_FILTER="$LDAP_FILTER(c=d))"'],
+  ['a.sh', 'LDAP_FILTERS=(a=b c=d)'],
+  ['ldap.update', 'add:x\ndn: cn=a,dc=b,d\n c=c'],
   ['a.py', 'LDAP_FILTER = "(&(a=b)"'],
   ['README.md', 'base_dn: dc=a,,dc=b'],
   ['a.ldif', 'dn: cn=ldap,,dc=b'],
@@ -90,6 +94,7 @@ describe('a value', () => {
     ['bind_dn', 'cn=Lee, Ann,dc=x', 'dn-unescaped'],
     ['filter', '(&(a=b)(uid={0})', 'filter-unclosed'],
     ['filter', '(&(a={{ b | d("(") }})(c=%s)', 'filter-unclosed'],
+    ['filter', '(&(cn=a.*)', 'filter-unclosed'],
     ['filter', '(uid=%s))', 'filter-trailing-text'],
     ['filter', '(&(a=b)(mail))', 'filter-invalid-operator'],
   ])('is refused: %s: %s', async (key, value, code) => {
@@ -139,6 +144,7 @@ describe('a value', () => {
       '(a=$(user))',
       '(a=b){{ if .c }}){{ end }}',
       '(my_id=?)',
+      '(&(a=b)(USER_FILTER))',
       '(memberOf:1.2.840.113556.1.4.1941:=cn=a,o=x)',
     ].map((value) => ['filter', value]),
   ])('is accepted: %s: %j', async (key, value) => {

@@ -78,8 +78,9 @@ export const readXmlEntries: EntryReader = (file, root) => {
     const isOwn = entry.name === 'value' && named.has(owner);
     entries.push(isOwn ? { ...entry, name: owner.name, block: owner.parent ?? root } : { ...entry, block: owner });
   };
-  parser.on('error', () => {
-    isValid = false;
+  parser.on('error', ({ message }) => {
+    // A snippet may have several top elements.
+    if (!/only one root|outside of root/.test(message)) isValid = false;
   });
   parser.on('opentagstart', () => {
     [attributes, tagStart] = [[], file.lastIndexOf('<', parser.position - 1)];
