@@ -1,5 +1,6 @@
 import { type CheckedSetting, type Consumer, checkSetting, type Diagnostic, type KnownExtension } from '@ldapurl/core';
 import { readable } from './files/encoding.js';
+import { checkValue } from './refusals.js';
 import { hasProseKey, isUsualForm, mayBeFragment, sureFaults } from './unsure.js';
 import type { Value } from './value.js';
 
@@ -37,7 +38,9 @@ export function silenced(file: string, settingStart: number, urlStart: number): 
 export function judge(file: string, value: Value, rules: Rules, hasComments: boolean): Judged[] {
   const { spans, tlsMode } = value;
   const chosen = rules.as ?? value.as;
-  const urls = checkSetting(readable(value.text), { extensions: rules.extensions, as: chosen, spans, tlsMode });
+  const urls = checkValue(value, (text) =>
+    checkSetting(readable(text), { extensions: rules.extensions, as: chosen, spans, tlsMode }),
+  );
   const isProse = value.isProse || hasProseKey(value);
   return urls.flatMap((url) => {
     const { input } = url;

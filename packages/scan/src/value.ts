@@ -1,4 +1,4 @@
-import type { Consumer } from '@ldapurl/core';
+import type { Consumer, Diagnostic } from '@ldapurl/core';
 
 export interface Span {
   readonly offset: number;
@@ -8,6 +8,12 @@ export interface Span {
 /** Replaces a span with this text. */
 export interface Edit extends Span {
   readonly text: string;
+}
+
+/** A part of a setting that stops its program from loading the file. The message never quotes the setting. */
+export interface Refusal extends Span {
+  readonly code: Diagnostic['code'];
+  readonly message: string;
 }
 
 /**
@@ -22,6 +28,8 @@ export interface Value {
   /** The program that reads the setting, if its place in the file shows that and its text does not. */
   readonly as?: Consumer;
   readonly tlsMode?: string;
+  /** What the setting's program refuses in it, apart from the faults of each URL on its own. */
+  readonly refusals?: readonly Refusal[];
   /** Set where a URL may be a fragment or a counter-example. */
   readonly isProse?: boolean;
   /** Set in the source code of a test, where a URL with a fault is usually meant to have it. */

@@ -7,6 +7,16 @@ import { scratchFolder } from './paths.js';
 
 const MODULES = ['mpm_event', 'authn_core', 'authz_core', 'authz_user', 'auth_basic', 'ldap', 'authnz_ldap'];
 
+/** Whether `apache2 -t` accepts a config file, which is read after the modules are loaded. */
+export function apacheAccepts(file: string): boolean {
+  const modules = [...MODULES, 'macro'].map(
+    (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`,
+  );
+  const setup = [...modules, `ServerRoot ${scratchFolder()}`, 'ServerName localhost', 'ErrorLog error.log'];
+  const words = ['apache2', '-t', '-f', file, ...setup.flatMap((line) => ['-C', line])];
+  return spawnSync(AS_NOBODY[0], [...AS_NOBODY.slice(1), ...words], { env: isolated('apache').env }).status === 0;
+}
+
 /** Starts Apache with one protected location for each of these `AuthLDAPURL` lines that it accepts. */
 export async function startApache(lines: readonly string[]) {
   const { env } = isolated('apache');

@@ -1,5 +1,5 @@
 export { DS389_ACCOUNTS, ldifUser, startWithAccounts, USER_PASSWORD } from './accounts.js';
-export { startApache } from './apache.js';
+export { apacheAccepts, startApache } from './apache.js';
 export { readNumberArguments, refuseArguments } from './arguments.js';
 export { encryptKey, makeCertificates } from './certificates.js';
 export { makeChains } from './chains.js';

@@ -52,6 +52,14 @@ export async function startPostgres(options: readonly string[]) {
   await query('select pg_reload_conf(), pg_sleep(0.5)');
   return {
     accepts: (each: string) => accepted.includes(each),
+    /** Whether a whole pg_hba.conf has no faulty line. The server does not load it. */
+    async acceptsFile(text: string): Promise<boolean> {
+      writeFileSync(join(data, 'pg_hba.conf'), text);
+      // Some refusals leave `error` empty, but no refused line has a method.
+      const faults = await query('select count(*) from pg_hba_file_rules where auth_method is null');
+      configure(accepted);
+      return faults.trim() === '0';
+    },
     async admits(each: string, user: string, password: string): Promise<boolean> {
       await query('select 1');
       return /does not exist/.test((await psql(user, `db${options.indexOf(each)}`, 'select 1', password)).stderr);

@@ -24,6 +24,12 @@ const FORMS: readonly Form[] = [
     message: 'This looks like another URL of the list; start it with "ldap://" or "ldaps://"',
   },
   {
+    applies: ({ consumer, written }) => !!consumer.hostSeparator && /^ldaps?:\/\/[^/?]*[ ,]ldaps?:\/\//i.test(written),
+    severity: 'error',
+    code: 'url-list',
+    message: 'This program takes several hosts in one URL; write the scheme once, as in "ldaps://one two/dc=example"',
+  },
+  {
     applies: ({ written }) => /^\s*ldaps?:(?:[\w.-]+:)?[\w-]+=/i.test(written),
     message: 'This is autofs\'s own way to name a map, not an LDAP URL; other programs need "ldap:///" before the DN',
   },

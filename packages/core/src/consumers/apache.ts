@@ -26,6 +26,11 @@ function tlsMode({ url, setting }: Facts, fallback = ''): 'ldaps' | 'starttls' |
   return word === 'SSL' || url.scheme === 'ldaps' ? 'ldaps' : undefined;
 }
 
+const endsInSemicolon = ({ setting }: Pick<Facts, 'setting'>) =>
+  setting &&
+  /AuthLDAPURL/i.test(setting.before) &&
+  /^["']?\s*(?:(?:NONE|SSL|TLS|STARTTLS)\s*)?;\s*$/i.test(setting.after);
+
 /** mod_authnz_ldap's `AuthLDAPURL`. */
 export function apache(): ConsumerRules {
   const title = 'Apache';
@@ -88,12 +93,18 @@ export function apache(): ConsumerRules {
         ({ url }) => url.scope === 'base',
         { scope: 'sub' },
       ),
+      {
+        // A URL for Apache has no extensions, so this points at its end.
+        ...refusal('extensions', 'Apache takes no ";" at the end of a directive; remove it', endsInSemicolon),
+        code: 'consumer-dn',
+      },
       refusal(
         'dn',
         'Apache takes only NONE, SSL, TLS or STARTTLS after the URL; put quotes around a URL that has spaces',
         ({ setting }) =>
           setting &&
           /AuthLDAPURL/i.test(setting.before) &&
+          !endsInSemicolon({ setting }) &&
           !/^["'”’]?\s*(?:["']?(?:NONE|SSL|TLS|STARTTLS)["']?\s*)?(?:#.*)?$/is.test(setting.after),
       ),
     ],

@@ -51,6 +51,11 @@ export function memberUrl(): ConsumerRules {
         { attributes: undefined },
       ),
       warning(
+        'extensions',
+        'OpenLDAP lists the members of a URL with extensions, but leaves the group out of memberOf and compare; remove them',
+        ({ url }) => url.extensions?.length,
+      ),
+      warning(
         'attributes',
         'With attributes, this works as a dynamic list but gives a group no members; for a group, leave them out',
         (facts) => !facts.isChosen && attributeCount(facts) > 0,

@@ -35,7 +35,7 @@ export const commentOutside = (quoted: RegExp, mark = '#') => {
 };
 
 /** The line with its escapes undone. Its quotes stay, since a program's rules may ask for them. */
-function readLine(file: string, start: number, line: string, { quoted, quoting = {}, isGuess }: Dialect): Value {
+export function readLine(file: string, start: number, line: string, { quoted, quoting = {}, isGuess }: Dialect): Value {
   const builder = new ValueBuilder(file);
   const spans: Span[] = [];
   let run = start;

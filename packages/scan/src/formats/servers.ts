@@ -1,7 +1,10 @@
 import type { Quoting } from '../builder.js';
-import type { Value } from '../value.js';
-import { CONTINUED_LINE, commentAt, commentOutside, ONE_LINE, readLines } from './lines.js';
+import { mayHoldUrl, type Value, within } from '../value.js';
+import { expandVariables } from './apache-variables.js';
+import { CONTINUED_LINE, commentAt, commentOutside, ONE_LINE, readLine, readLines } from './lines.js';
+import { pgHbaRefusals } from './pg-hba.js';
 import { backslashBefore, CONTINUATIONS, withBackslashes } from './quoting.js';
+import { isUrlDirective, slapdRefusals, type Word } from './slapd.js';
 
 // The config files of servers that have a syntax of their own.
 
@@ -35,7 +38,11 @@ export function* readApache(file: string): Generator<Value> {
     "'": backslashBefore("\\\\'", "'"),
   };
   const dialect = { line: CONTINUED_LINE, findComment: WHOLE_LINE_COMMENT, quoted: QUOTED_WORD, quoting };
-  for (const value of readLines(file, dialect)) yield { ...value, tlsMode: modeAt(value.origin(0)) };
+  const expanded = /^[ \t]*(?:Define|<Macro)\s/im.test(file) ? expandVariables(file) : undefined;
+  for (const line of readLines(expanded?.text ?? file, dialect)) {
+    const value = expanded ? within(expanded, 0, line) : line;
+    yield { ...value, tlsMode: modeAt(value.origin(0)) };
+  }
 }
 
 export function readNginx(file: string): Iterable<Value> {
@@ -53,7 +60,7 @@ export function readNginx(file: string): Iterable<Value> {
   });
 }
 
-export function readPgHba(file: string): Iterable<Value> {
+export function* readPgHba(file: string): Generator<Value> {
   const quoted = /"(?:""|[^"])*"/g;
   const inQuotes: Quoting = {
     escapes: /\\(?:\r\n?|\n)|""/g,
@@ -61,22 +68,50 @@ export function readPgHba(file: string): Iterable<Value> {
     encode: (text) => text.replaceAll('"', '""'),
   };
   const quoting = { '': CONTINUATIONS, '"': inQuotes };
-  return readLines(file, { line: CONTINUED_LINE, findComment: commentOutside(quoted), quoted, quoting });
+  for (const value of readLines(file, { line: CONTINUED_LINE, findComment: commentOutside(quoted), quoted, quoting }))
+    yield { ...value, refusals: pgHbaRefusals(value.text) };
+}
+
+/** Splits a line of slapd.conf at white space, unless that is in quotes or was escaped in the file. */
+function slapdWords(file: string, { text, spans = [], origin }: Value): Word[] {
+  const characters = text.split('').map((character, at): string => {
+    const isEscaped = file[origin(at)] === '\\';
+    return /\s/.test(character) && !isEscaped ? ' ' : 'x';
+  });
+  for (const { offset, length } of spans) {
+    characters.fill('x', offset, offset + length);
+    characters[offset - 1] = characters[offset + length] = '"';
+  }
+  return Array.from(characters.join('').matchAll(/\S+/g), ({ 0: shape, index }) => ({
+    offset: index,
+    length: shape.length,
+    text: shape.replace(/./g, (mark, at) => (mark === '"' ? '' : text.charAt(index + at))),
+  }));
 }
 
 /** A line that starts with white space continues the one before, even a comment. A backslash escapes anything. */
-export function readSlapdConf(file: string): Iterable<Value> {
+export function* readSlapdConf(file: string): Generator<Value> {
   const escapes: Quoting = {
     escapes: /\\(?:\r\n?|[\s\S])|(?:\r\n?|\n)[ \t]/g,
     decode: (found) => (found.startsWith('\\') ? found.slice(1).replace(/[\r\n]/g, '') : ' '),
     encode: withBackslashes(/["\\]/g),
   };
-  return readLines(file, {
+  const dialect = {
     line: /(?:[^\r\n]+(?:(?<=\\)(?:\r\n?|\n)|(?:\r\n?|\n)(?=[ \t]))?)+/g,
     findComment: commentAt(/^#/),
     quoted: /"(?:\\[\s\S]|[^"\\])*"/g,
     quoting: { '': escapes, '"': escapes },
-  });
+  };
+  let backend: string | undefined;
+  for (const { 0: line, index } of file.matchAll(dialect.line)) {
+    const [, directive = '', argument] = /^([\w-]+)\s+"?(\w*)/.exec(line) ?? [];
+    if (/^database$/i.test(directive)) backend = argument;
+    const hasRules = isUrlDirective(directive);
+    if (line.startsWith('#') || !(hasRules || /ldap|\\/i.test(line))) continue;
+    const value = readLine(file, index, line, dialect);
+    const refusals = hasRules ? slapdRefusals(directive, slapdWords(file, value).slice(1), backend) : [];
+    if (refusals.length > 0 || mayHoldUrl(value.text)) yield { ...value, refusals };
+  }
 }
 
 /** INI files, ldap.conf and nslcd.conf have no escapes. */
