@@ -41,7 +41,8 @@ export function judge(file: string, value: Value, rules: Rules, hasComments: boo
   const urls = checkValue(value, (text) =>
     checkSetting(readable(text), { extensions: rules.extensions, as: chosen, spans, tlsMode }),
   );
-  const isProse = value.isProse || hasProseKey(value);
+  // A directive whose rules we know is never prose, even if it is named like olcAuthzRegexp.
+  const isProse = value.isProse || (!value.refusals && hasProseKey(value));
   return urls.flatMap((url) => {
     const { input } = url;
     // A scheme alone is the start of a URL that code puts together, or a pattern.
