@@ -22,7 +22,7 @@ test.each([
   ['a.ldif', 'dn: cn=config\nchangetype: modify\ndelete: olcReferral\nolcReferral: ldap://h/o=x', []],
   ['a.ldif', 'dn: cn=config\nchangetype: modify\nadd: olcReferral\nolcReferral: ldap://h/o=x', ['consumer-dn']],
   ['a.ldif', 'memberURL: ldap:///o=x??sub?(a=b)?x-a', ['consumer-extensions']],
-  ['a.env', 'SLAPD_SERVICES="pldap://:3890/ pldaps://h:port/"', ['invalid-port']],
+  ['a.env', 'SLAPD_SERVICES="pldap://h:3890/ pldaps://h:port/"', ['invalid-port']],
 ])('%s: %s', async (name, text, codes) => {
   expect((await scanned(name, text)).codes).toEqual(codes);
 });
