@@ -166,9 +166,9 @@ export function isLdif(path: string, start: string): boolean {
   return LDIF.content?.test(start) === true && (!formatOfName(path) || /\.txt$/i.test(path));
 }
 
-/** Whether the text has the word "ldap", a certificate, or an escape that could hide the word. */
+/** Whether the file is slapd's, or has the word "ldap", a certificate, or an escape that could hide the word. */
 export function isWorthReading(path: string, text: string): boolean {
-  if (/ldap/i.test(text) || text.includes('-----BEGIN ')) return true;
+  if (/ldap/i.test(text) || /slapd[^/]*\.conf/.test(path) || text.includes('-----BEGIN ')) return true;
   return (text.includes('\\') || text.includes('&#')) && (formatOfName(path) ?? UNKNOWN).escapes?.test(text) === true;
 }
 
