@@ -1,4 +1,4 @@
-import { EXTENSION_NAMES, HIDDEN, hasName, isBuiltInName, toBytes, toHex } from '@ldapurl/text';
+import { EXTENSION_NAMES, HIDDEN, isBuiltInName, toBytes, toHex } from '@ldapurl/text';
 import { attempt, fail } from './error.js';
 import { locateInValidUrl } from './locate.js';
 import { findUrls } from './paste/line.js';
@@ -89,21 +89,17 @@ const isOnlyExtension = (name: string) => /^x-/i.test(name);
 const VALUE_END = /[,?][\s!]*([\w.-]+)(?=[=,]|>?\s*$)|[\s,]<?ldap[si]?:\/\//gi;
 
 /** Finds the values of these names. A value may hold a bare comma, so only a URL or a likely extension ends it. */
-function findValues(text: string, names: readonly string[], options?: RedactOptions): Range[] {
-  if (names.length === 0) return [];
-  const lead = String.raw`(?:^|[?,&;/|)]|%2[69c]|%3f)(?:[\s!]|%2[01])*`;
+function findValues(text: string, names: readonly string[]): Range[] {
+  if (!names.length) return [];
+  const lead = '(?:^|[?,&;/|)]|%2[69c]|%3f)(?:[\\s!]|%2[01])*';
   const patterns = names.map((name) => (isOnlyExtension(name) ? '' : lead) + spellings(name));
   const start = new RegExp(String.raw`(?:${patterns.join('|')})(?:\s|%20)*(?:=|%3d)`, 'gi');
-  const isExtension = (name: string) =>
-    /^x-|^\d+\.\d+\./i.test(name) ||
-    isBuiltInName(name) ||
-    options?.extensions?.some((plugin) => hasName(plugin.names, name));
   const found: Range[] = [];
   while (start.test(text)) {
     const from = start.lastIndex;
     VALUE_END.lastIndex = from;
     let next = VALUE_END.exec(text);
-    while (next?.[1] && !isExtension(next[1])) next = VALUE_END.exec(text);
+    while (next?.[1] && !/^x-|^\d+\./i.test(next[1]) && !isBuiltInName(next[1])) next = VALUE_END.exec(text);
     start.lastIndex = next?.index ?? Math.max(endOf(text), from);
     found.push([from, start.lastIndex]);
   }
@@ -114,11 +110,11 @@ function findValues(text: string, names: readonly string[], options?: RedactOpti
  * Finds secret extensions that ended up in a filter. If a "?" is missing, extensions are read as a filter of one
  * clause, and get parentheses. Other clauses may test an attribute named `password`.
  */
-function findInFilter(filter: string, names: readonly string[], options?: RedactOptions): Range[] {
+function findInFilter(filter: string, names: readonly string[]): Range[] {
   const clauses = [...filter.matchAll(/(?<=\(|%28)(?![&|!])(?:(?!%2[89])[^()])+/g)];
   return clauses.flatMap(({ 0: clause, index }) => {
     const mayBeExtensions = clauses.length === 1 || isBuiltInName(/^(?!password)[\w.-]*/i.exec(clause)?.[0] ?? '');
-    const found = findValues(clause, mayBeExtensions ? names : names.filter(isOnlyExtension), options);
+    const found = findValues(clause, mayBeExtensions ? names : names.filter(isOnlyExtension));
     return shift(found, index, maskIn(clause));
   });
 }
@@ -126,37 +122,38 @@ function findInFilter(filter: string, names: readonly string[], options?: Redact
 /** Finds the secret extensions. In a valid URL each stays within its field, so that the URL is still valid without. */
 function findExtensions(text: string, options: RedactOptions | undefined): Range[] {
   const names = secretNames(text, options);
-  if (names.length === 0) return [];
+  if (!names.length) return [];
   const parts = attempt(() => locateInValidUrl(text));
-  if (parts instanceof Error) return findValues(text, names, options);
+  if (parts instanceof Error) return findValues(text, names);
   const { dn, filter, extensions } = parts;
   return [dn, filter, extensions].flatMap((span) => {
     if (!span) return [];
     const raw = text.slice(span.offset, span.offset + span.length);
-    if (span === filter && /\(|%28/.test(raw)) return shift(findInFilter(raw, names, options), span.offset);
+    if (span === filter && /\(|%28/.test(raw)) return shift(findInFilter(raw, names), span.offset);
     // A secret in the filter's place may hold the "?" that seems to start the extensions.
     const rest = span === filter && extensions ? text.slice(span.offset, extensions.offset + extensions.length) : raw;
-    return shift(findValues(rest, names, options), span.offset, span === filter ? maskIn(raw) : undefined);
+    return shift(findValues(rest, names), span.offset, maskIn(raw));
   });
 }
 
-function hide(text: string, secrets: Range[]): string {
-  let [result, run] = ['', -1];
+export function hide(text: string, secrets: Range[]): string {
+  let [result, run] = ['', 0];
   for (const [start, end, mask = HIDDEN] of secrets.sort(([a], [b]) => a - b)) {
-    if (start > text.length) break;
-    if (start > run) result += text.slice(Math.max(run, 0), start) + mask;
+    if (start > run) result += text.slice(run, start) + mask;
     run = Math.max(run, end);
   }
-  return result + text.slice(Math.max(run, 0));
+  return result + text.slice(run);
 }
 
 /** What follows a URL with no break. It belongs to a secret that holds the very character that seems to end the URL. */
 export const tailOf = (after: string): string => /^(?!;\s*$)[^\s"'`”’]*/.exec(after)?.[0] ?? '';
 
-/** Hides the secrets in text that is meant as a URL. `tail` is only read, to find a secret that runs on into it. */
-export function hideInUrl(text: string, options: RedactOptions | undefined, tail = ''): string {
-  return hide(text, [...findCredentials(text + tail), ...findExtensions(text + tail, options)]);
+/** Finds the secrets in text that is meant as a URL. */
+export function findSecrets(text: string, options: RedactOptions | undefined): Range[] {
+  return [...findCredentials(text), ...findExtensions(text, options)];
 }
+
+const hideInUrl = (text: string, options: RedactOptions | undefined) => hide(text, findSecrets(text, options));
 
 /** Hides the secret extensions in a filter that has its parentheses. */
 export function hideInFilter(filter: string): string {

@@ -1,4 +1,4 @@
-import { findCredentials, hideInUrl, type RedactOptions, redact, tailOf } from '../redact.js';
+import { findCredentials, findSecrets, hide, type RedactOptions, redact, tailOf } from '../redact.js';
 import { findUrls } from './line.js';
 import type { Subject } from './subject.js';
 
@@ -10,7 +10,8 @@ export function withoutSecrets(subject: Subject, options?: RedactOptions): Subje
   const { written, line } = subject;
   // Text with no URL in it could be any line of a file, so passwords among its words are hidden too.
   const isUrl = line.kind !== 'bare' || findUrls(written).length > 0;
-  const hidden = isUrl ? hideInUrl(written, options, tailAfter(subject)) : redact(written, options);
+  const secrets = findSecrets(written + tailAfter(subject), options).filter(([start]) => start <= written.length);
+  const hidden = isUrl ? hide(written, secrets) : redact(written, options);
   return hidden === written ? subject : subject.replaced(hidden);
 }
 
