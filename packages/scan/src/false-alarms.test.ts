@@ -63,6 +63,7 @@ test.each([
   ['a.js', 'const u = "ldap:///o=x??sub?(uid=a" + rest;'],
   ['a.js', 'const u = "ldap:///self";'],
   ['test_login.py', 'u = "ldaps://h:389"'],
+  ['Tests/urls.py', 'u = "ldaps://h:389"'],
   ['LoginTests.java', 'open("ldap://h/o=x?sub?(a=b)");'],
   ['README', 'ldap:///[<base>][??[<scope>][?<filter>]] is the form'],
   ['README', 'The form is ldap://h/o=x?attributes?scope?filter'],
@@ -80,6 +81,7 @@ test.each([
   ['site.conf', 'AuthLDAPURL "ldaps://h/dc=x?uid?sub?(cn=%s)"', 'warning placeholder'],
   ['a.py', "u = f'ldap://h/o=x?sub?(a=b)'", 'warning misplaced-field'],
   ['a.py', 'u = "ldaps://h:389"', 'warning port-mismatch'],
+  ['tests/app.ini', 'url = ldap://h/o=x?sub?(a=b)', 'error misplaced-field'],
   ['a.js', 'open("ldap://h/o=x??sub?(&(a=b)(c=d)");', 'warning filter-unclosed'],
   ['README.md', 'Set it to `ldap://h/o=x?sub?(a=b)`.', 'warning misplaced-field'],
 ])('a real fault is still found in %s: %s', async (name, content, finding) => {

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { hasProseKey } from '../unsure.js';
 import { type Value, within } from '../value.js';
 import { PEM_START, readPem } from './certificate.js';
@@ -43,6 +43,12 @@ const CODE =
 const TEST_CODE = new RegExp(
   String.raw`(?:^test_.*|^conftest|[._-](?:tests?|spec)|[a-z\d](?:Tests?|IT|Spec))\.(?:${CODE.replaceAll(' ', '|')})$`,
 );
+const TEST_FOLDER = /^(?:tests?|spec|__tests__)$/i;
+const CODE_FILE = new RegExp(String.raw`\.(?:${CODE.replaceAll(' ', '|')})$`);
+const TESTS: Format = {
+  names: TEST_CODE,
+  read: (text) => Array.from(readProse(text, true), (value) => ({ ...value, isFixture: true })),
+};
 const PROSE =
   'md mdx markdown rst adoc asciidoc txt text tex pod po pot xlf xliff resx arb strings log diff patch snap ipynb';
 
@@ -112,7 +118,7 @@ const FORMATS: readonly Format[] = [
     syntax: 'shell',
     read: readShell,
   },
-  { names: TEST_CODE, read: (text) => Array.from(readProse(text, true), (value) => ({ ...value, isFixture: true })) },
+  TESTS,
   {
     names: endings(CODE, '^(?:Make|Jenkins|Vagrant|Rake)file$'),
     content: /^#!/,
@@ -157,6 +163,7 @@ const COPY_ENDING =
 
 function formatOfName(path: string): Format | undefined {
   const name = basename(path).replace(COPY_ENDING, '');
+  if (TEST_FOLDER.test(basename(dirname(path))) && CODE_FILE.test(name)) return TESTS;
   return FORMATS.find(({ names }) => names?.test(name));
 }
 
