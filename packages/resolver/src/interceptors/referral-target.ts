@@ -1,4 +1,4 @@
-import { applyReferral, type LdapUrl, parse, readParts, type Scope, withPart } from '@ldapurl/core';
+import { applyReferral, type LdapUrl, parse, type Scope } from '@ldapurl/core';
 import { and, formatFilter, parseFilter } from '@ldapurl/filter';
 import { dropNeedlessEscapes } from '@ldapurl/text';
 import { targetOf } from '../dispatch/locate.js';
@@ -14,8 +14,8 @@ const NO_WIDER: Readonly<Record<Scope, readonly Scope[]>> = {
 
 /** For a server that puts a backslash where a DN needs none, as in `cn=what\?`. */
 function withPlainDn(text: string): string {
-  const { dn } = readParts(text);
-  return dn ? withPart(text, 'dn', dropNeedlessEscapes(dn)) : text;
+  const plain = (dn: string) => encodeURIComponent(dropNeedlessEscapes(decodeURIComponent(dn)));
+  return text.replace(/^([^/?]*\/\/[^/?]*\/)([^?]+)/, (_, server, dn) => server + plain(dn));
 }
 
 function readReferralUrl(text: string): LdapUrl | undefined {
