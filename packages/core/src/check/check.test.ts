@@ -100,3 +100,9 @@ test.each([
   expect(summary(text, { as })).toEqual(expected);
   expect(describe(text, { as })).toContain(sentence);
 });
+
+test("a placeholder's diagnostic names it, unless it is a password", () => {
+  const { diagnostics } = check('ldap://h/ou={team}????x-bindpw={hunter2}');
+  expect(diagnostics[0]).toMatchObject({ code: 'placeholder', name: 'team', part: 'dn' });
+  expect(JSON.stringify(diagnostics)).not.toContain('hunter2');
+});
