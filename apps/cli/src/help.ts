@@ -11,6 +11,8 @@ With no command, the flags of OpenLDAP's ldapurl work as they do there:
   ldapurl [-S scheme] [-h host] [-p port] [-b dn] [-a attributes] [-s scope]
           [-f filter] [-E extension]...`,
   search: `
+ldapsearch's flags, such as -b and -s, work too: --help-ldapsearch lists them.
+
 Examples:
   ldapurl search 'ldap://h/dc=example,dc=com?cn,mail?sub?(sn=Lee)'
   ldapurl search -Z -D uid=ann,o=x -W --format table 'ldap://h/o=x?cn,mail?one'
@@ -71,7 +73,7 @@ Examples:
   ldapurl build --host h --scope sub --filter 'cn=Ann Lee' --extension '!x-tls'
   ldapurl build -x -ZZ -H ldap://h -b o=x '(sn=Lee)' cn mail
 
-"ldapurl search --help" lists the ldapsearch flags that are accepted.`,
+"ldapurl search --help-ldapsearch" lists the ldapsearch flags that are accepted.`,
   extensions: `
 Examples:
   ldapurl extensions

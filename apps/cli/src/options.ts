@@ -1,6 +1,6 @@
 import { listConsumers } from '@ldapurl/core';
 import { MAX_INT } from '@ldapurl/text';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { Exit, Stop } from './exit.js';
 
 // The groups of flags that several commands share.
@@ -112,29 +112,41 @@ function protocolVersion(text: string): string {
   return text;
 }
 
-/** Adds ldapsearch's flags. There `-h` names the host, so `-h` shows the help only if no host follows it. */
+const ldapsearchOptions = () => [
+  new Option('-b <base>', 'the base DN, in place of a URL'),
+  new Option('-s <scope>', 'base, one, children or sub; the default is sub'),
+  new Option('-f <file>', "one search for each line, as the filter's %s"),
+  new Option('-h [host]', 'with -p PORT, the old form of -H').conflicts('H'),
+  new Option('-z <count>', 'at most this many entries').argParser(limit),
+  new Option('-l <seconds>', 'search for at most this long').argParser(limit),
+  new Option('-A', 'the names of the attributes, with no values'),
+  new Option('-S <attribute>', 'sort by this attribute, or by DN if it is empty'),
+  new Option('-a <when>', 'follow aliases: never, search, find or always'),
+  new Option('-M', 'treat referrals as entries; -MM makes it critical').argParser(count),
+  new Option('-E <extension>', '[!]pr=SIZE or [!]sss=KEYS').argParser(collect),
+  new Option('-e <extension>', '[!]authzid=ID or [!]manageDSAit').argParser(collect),
+  new Option('-o <option>', 'ldif-wrap=WIDTH|no or nettimeout=SECONDS').argParser(collect),
+];
+
+/** Adds ldapsearch's flags, which have a help of their own. There `-h` names the host, so `-h` shows the help only if no host follows it. */
 export function withLdapsearch(command: Command): Command {
   const ignored = ['-L', '-Q', '-N', '-c'];
   for (const flag of ignored) command.addOption(new Option(flag).hideHelp());
   for (const entry of Object.entries(LACKING)) command.addOption(lackingOption(entry));
+  for (const option of ldapsearchOptions()) command.addOption(option.hideHelp());
   return command
     .addOption(new Option('-P <version>').argParser(protocolVersion).hideHelp())
-    .addHelpOption(new Option('--help').hideHelp())
-    .optionsGroup('As in ldapsearch:')
-    .option('-b <base>', 'the base DN, in place of a URL')
-    .option('-s <scope>', 'base, one, children or sub; the default is sub')
-    .option('-f <file>', "one search for each line, as the filter's %s")
-    .addOption(new Option('-h [host]', 'with -p PORT, the old form of -H').conflicts('H'))
     .addOption(new Option('-p <port>').argParser(wholeNumber).hideHelp())
-    .option('-z <count>', 'at most this many entries', limit)
-    .option('-l <seconds>', 'search for at most this long', limit)
-    .option('-A', 'the names of the attributes, with no values')
-    .option('-S <attribute>', 'sort by this attribute, or by DN if it is empty')
-    .option('-a <when>', 'follow aliases: never, search, find or always')
-    .option('-M', 'treat referrals as entries; -MM makes it critical', count)
-    .option('-E <extension>', '[!]pr=SIZE or [!]sss=KEYS', collect)
-    .option('-e <extension>', '[!]authzid=ID or [!]manageDSAit', collect)
-    .option('-o <option>', 'ldif-wrap=WIDTH|no or nettimeout=SECONDS', collect)
+    .addHelpOption(new Option('--help').hideHelp())
+    .addOption(new Option('--help-ldapsearch').hideHelp())
+    .on('option:help-ldapsearch', () => {
+      const list = new Command('ldapurl search').usage('[options] -b <base> [filter] [attribute...]').helpOption(false);
+      for (const option of ldapsearchOptions()) list.addOption(option);
+      list
+        .copyInheritedSettings(command)
+        .description("these flags work as ldapsearch's do; --help lists the others")
+        .help();
+    })
     .hook('preAction', (self) => {
       const { h } = self.opts();
       if (h === true || (h?.includes('://') && self.args.length === 0 && self.opts().b === undefined)) self.help();

@@ -139,6 +139,12 @@ describe.concurrent("ldapsearch's form", () => {
     expect(await ours('-h')).toMatchObject({ status: 0, stdout: expect.stringContaining('Usage:') });
   });
 
+  test("ldapsearch's flags have a help of their own", async () => {
+    const [main, own] = [await ours('--help'), await ours('--help-ldapsearch')];
+    expect([main.stdout.includes('-z <count>'), main.stdout.includes('--help-ldapsearch')]).toEqual([false, true]);
+    expect(own).toMatchObject({ status: 0, stdout: expect.stringContaining('-z <count>') });
+  });
+
   test('each line of -f is one value, however the file was saved', async () => {
     const path = file('saved', Buffer.from('\ufeff*\r\n\r\nann)(uid=*\r\nbo \r\n', 'utf16le'));
     const { stdout } = await ours(`-H SERVER -b BASE -f ${path} (uid=%s) 1.1`);
