@@ -10,7 +10,11 @@ import { requireText } from './read/url.js';
 // Supports a form that is shown beside a URL's text. One part is edited in place, and everything else stays as it was
 // typed, faults included.
 
-/** A URL's parts as a person would type them into a form. Extensions stay encoded, since a value may hold a comma. */
+/**
+ * A URL's parts as a person would type them into a form. Extensions stay encoded, since a value may hold a comma.
+ *
+ * @group For our own tools
+ */
 export type PlainParts = Readonly<
   Record<'scheme' | 'host' | 'port' | 'dn' | 'attributes' | 'scope' | 'filter' | 'extensions', string>
 >;
@@ -45,6 +49,7 @@ function encodeHost(host: string, scheme: string): string {
 /**
  * Returns the parts of the first URL in a text, decoded but not checked. A missing part is an empty string.
  *
+ * @group For our own tools
  * @example
  * readParts('url "ldap://h/o=a%20b"').dn; // 'o=a b'
  */
@@ -66,6 +71,7 @@ export function readParts(text: string): PlainParts {
 /**
  * Returns the text with one part of its first URL replaced. Braces are not encoded, so that placeholders keep working.
  *
+ * @group For our own tools
  * @example
  * withPart('url "ldap://h/o=x"', 'filter', '(cn=a b)'); // 'url "ldap://h/o=x???(cn=a%20b)"'
  */

@@ -41,6 +41,7 @@ function locateLeniently(text: string): Parts {
  * With `lenient`, it accepts whatever {@link check} accepts: a URL with faults or placeholders, or a config line. The
  * result then includes `scheme` too.
  *
+ * @group For our own tools
  * @example
  * locateParts('ldap://h/o=x'); // { server: { offset: 7, length: 1 }, dn: { offset: 9, length: 3 } }
  * @throws {@link LdapSyntaxError}

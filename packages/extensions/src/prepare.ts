@@ -14,10 +14,18 @@ import type {
 import { contextOf, failed, findPlugin, readValue, secretsOf } from './use.js';
 import { validateRequest } from './validate.js';
 
-/** The name of a field of {@link LdapRequest}, with the bind name and password counted separately. */
+/**
+ * The name of a field of {@link LdapRequest}, with the bind name and password counted separately.
+ *
+ * @group For our own tools
+ */
 export type RequestField = Exclude<keyof LdapRequest, 'bind'> | 'bind.name' | 'bind.password';
 
-/** The result of {@link prepareRequest}: the request to send, and the hooks to call on the server's answer. */
+/**
+ * The result of {@link prepareRequest}: the request to send, and the hooks to call on the server's answer.
+ *
+ * @group For our own tools
+ */
 export interface PreparedRequest {
   readonly request: LdapRequest;
   /** The extensions that were obeyed, with what each changed, so that a later failure can be traced to one. */
@@ -86,6 +94,7 @@ function inOrder(url: LdapUrl, plugins: readonly Extension[]) {
  * Turns a URL into a request by applying its extensions. A critical extension that fails is an error, and any other is
  * ignored with a warning (draft-ietf-ldapbis-url-02 §5). `plugins` is the list from {@link withBuiltIns}.
  *
+ * @group For our own tools
  * @example
  * const { request } = await prepareRequest('ldap://h/o=x????x-sizelimit=5', withBuiltIns()); // request.sizeLimit: 5
  * @throws {@link ExtensionError} if a critical extension is unsupported or fails.

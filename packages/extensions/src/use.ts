@@ -58,6 +58,7 @@ export function failed(
 /**
  * Says what one extension of a URL does, or why it does nothing.
  *
+ * @group For our own tools
  * @example
  * explainExtension({ type: 'sss', value: '-sn', critical: false }, withBuiltIns());
  * // 'Have the server sort by sn (descending)'

@@ -7,7 +7,11 @@ import { type CheckedUrl, checkOne } from './each.js';
 import { repair } from './mend.js';
 import type { CheckOptions, Diagnostic } from './types.js';
 
-/** The options of {@link checkSetting}: what a file's parser knows about one of its lines. */
+/**
+ * The options of {@link checkSetting}: what a file's parser knows about one of its lines.
+ *
+ * @group For our own tools
+ */
 export interface SettingOptions extends Omit<CheckOptions, 'keepSecrets'> {
   /**
    * Where the values are in the line. Pass this, even as an empty list, only if the file's escapes and folding have
@@ -18,7 +22,11 @@ export interface SettingOptions extends Omit<CheckOptions, 'keepSecrets'> {
   readonly tlsMode?: string;
 }
 
-/** One URL from {@link checkSetting}. */
+/**
+ * One URL from {@link checkSetting}.
+ *
+ * @group For our own tools
+ */
 export interface CheckedSetting extends CheckedUrl {
   /** The URL's length in the line. This may differ from the length of `input`, whose secrets are hidden. */
   readonly length: number;
@@ -43,6 +51,7 @@ function plaintextLogin(subject: Subject, { tlsMode }: SettingOptions): Diagnost
  * Checks each URL on a line of a file. It is meant for tools that read files, as `@ldapurl/scan` does. Unlike
  * {@link checkEach}, it returns an empty list for a line with no URL, and warns if a login would not be encrypted.
  *
+ * @group For our own tools
  * @example
  * checkSetting('memberURL: ldap:///o=x?sub?(sn=Lee)', { spans: [] })[0].mended; // 'ldap:///o=x??sub?(sn=Lee)'
  */

@@ -25,6 +25,7 @@ export function rulesOf(consumer: Consumer): ConsumerRules {
  * Lists the programs that the option `as` accepts, with the standard first. `isLogin` is true for a program that uses
  * its URL to log users in.
  *
+ * @group For our own tools
  * @example
  * listConsumers()[0]; // { name: 'rfc', label: 'The standard (RFC 4516)', isLogin: false }
  */

@@ -3,7 +3,11 @@ import { toHex } from '@ldapurl/text';
 import { hideInFilter } from '../redact.js';
 import { explainClause } from './active-directory.js';
 
-/** One clause of a filter in words, from {@link explainFilter}. */
+/**
+ * One clause of a filter in words, from {@link explainFilter}.
+ *
+ * @group For our own tools
+ */
 export interface ExplainedFilter {
   /** The clause as RFC 4515 writes it. */
   readonly text: string;
@@ -61,6 +65,7 @@ function explain(filter: Filter): ExplainedFilter {
 /**
  * Explains a filter as a tree, with each clause in words. A password extension that ended up in it is hidden.
  *
+ * @group For our own tools
  * @example
  * explainFilter('(cn=Ann*)').words; // 'cn starts with "Ann"'
  * explainFilter('(!(userAccountControl:1.2.840.113556.1.4.803:=2))').note; // 'not disabled'

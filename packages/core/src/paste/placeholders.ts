@@ -52,6 +52,7 @@ export const bareBraces = (encoded: string): string => encoded.replace(/%7[BD]/g
  * Writes a URL as {@link format} does, but does not encode braces in the DN and filter, so that placeholders keep
  * working.
  *
+ * @group For our own tools
  * @example
  * formatTemplate({ scheme: 'ldap', host: 'h', filter: '(uid={user})' }); // 'ldap://h/???(uid={user})'
  */

@@ -43,6 +43,7 @@ export const authMethod = /* @__PURE__ */ defineExtension({
  * `X-AUTH-METHOD` is not `Simple`, `X-BIND-USER` and `X-BIND-PASSWORD` are removed. An extension whose name a plugin
  * has taken over is left alone.
  *
+ * @group For our own tools
  * @example
  * applyStudioSettings(parse('ldap://h:636/????X-ENCRYPTION=ldaps'), withBuiltIns()).scheme; // 'ldaps'
  */

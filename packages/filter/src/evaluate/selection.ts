@@ -7,6 +7,7 @@ import type { AttributeData } from './types.js';
  * Returns a function that applies a search's attribute list (RFC 4511 §4.5.1.8) with no server. The function keeps the
  * attributes that a server would send, in their original order.
  *
+ * @group For our own tools
  * @example
  * compileSelection(['cn'])(entry.attributes); // cn, and subtypes such as cn;lang-fr
  * @throws {@link LdapSyntaxError} with the code `filter-unsupported` for `@class` and for part of a range.

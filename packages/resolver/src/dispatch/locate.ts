@@ -69,6 +69,7 @@ function namedTargets(given: LdapUrl, options: ResolverOptions, plugins: readonl
  * Lists the servers that these URLs name, each once, in the form that the policy's `credentials` and `trust` take. A
  * URL with no host gives the default servers. Nothing is looked up in DNS.
  *
+ * @group For our own tools
  * @example
  * listServers('ldap:///o=x', { defaultServer: 'ldaps://a ldap://b' }); // ['ldaps://a:636', 'ldap://b:389']
  */

@@ -9,6 +9,7 @@ const BIND_NEEDED = /000004DC|successful bind must be completed|without authenti
  * a protected connection or a stronger bind. `narrowerSearch` means a search that examines fewer entries. More than one
  * may be true.
  *
+ * @group For our own tools
  * @example
  * demandsOf({ resultCode: 13 }); // { bind: false, protection: true, narrowerSearch: false }
  */

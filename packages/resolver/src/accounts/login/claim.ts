@@ -32,6 +32,7 @@ export function isSendable(text: string): boolean {
  * Removes the domain from `CORP\ann` or `ann@corp.example`, if that domain is in `domains`. Any other name is returned
  * unchanged.
  *
+ * @group For our own tools
  * @example
  * withoutDomain('corp\\ann', ['CORP']); // 'ann'
  */

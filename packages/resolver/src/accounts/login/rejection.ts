@@ -6,6 +6,7 @@ import type { Rejection } from './types.js';
  * Explains why a login was rejected, for a log or an administrator. The text reveals whether a user exists, so do not
  * show it to the person who is logging in.
  *
+ * @group For our own tools
  * @example
  * describeRejection('locked', { bindsDirectly: false }); // 'the account is locked'
  */
