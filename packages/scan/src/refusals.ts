@@ -6,6 +6,9 @@ import type { Span, Value } from './value.js';
 /** Matches a template's tag or a variable, which may change the words of a line. `$1` and `$username` do not. */
 const UNFILLED =
   /\{[{%#]|<%|\$(?!username)[{(a-z_]|<[a-z][^<>]{0,60}>|@[\w.]+@|%(?![\da-f]{2})[a-z(]|%\w{3,60}%|__\w{1,60}__|\{[a-z_]\w*\}/i;
+/** Matches a password that stays one word, whatever is filled in. It often has a tag, or a "$" of its own. */
+const PASSWORD =
+  /\b(?:credentials|ldapbindpasswd)=(?:"[^"]*"|(?:(?!\{[{%#]|<%)[^\s"])*)(?!\S)|\bcredentials=(?:\{\{[^{}]*\}\}|<%=[^%]*%>)/g;
 /** Matches a string that is joined to another with "+", in the `set=` of a slapd access rule. */
 const SET_FRAGMENT = /\+\s*\[ldap[si]?:[^\]]*\]|\[ldap[si]?:[^\]]*\]\s*\+/gi;
 /** Matches the "p" of `pldap://`, slapd's listener for HAProxy's protocol. The rest is written as any other URL is. */
@@ -43,7 +46,7 @@ function findUrls(text: string, check: (text: string) => CheckedSetting[]): Chec
  */
 export function checkValue(value: Value, check: (text: string) => CheckedSetting[]): CheckedSetting[] {
   const urls = findUrls(value.text, check);
-  if (!value.refusals?.length || value.isProse || UNFILLED.test(value.text)) return urls;
+  if (!value.refusals?.length || value.isProse || UNFILLED.test(value.text.replace(PASSWORD, ''))) return urls;
   for (const { code, message, ...span } of value.refusals) {
     const index = urls.findIndex((url) => overlap(url, span));
     const url = urls[index] ?? { ...span, input: '', isUrl: true, diagnostics: [] };

@@ -55,6 +55,8 @@ const STRING_GOES_ON = /^\s*\\?["'`](?:\s*[+~&%]|\s*\.[\s$]|[\s\\]*[bfru]{0,2}["
 const CLOSING_QUOTE = /^\\?["'`]/;
 const WORD_BEFORE = /(?<![\w-])\p{L}+ $/u;
 
+const toWarning = (diagnostic: Diagnostic): Diagnostic => ({ ...diagnostic, severity: 'warning' });
+
 /**
  * The faults of a URL in code or prose that cannot come from a fragment, an escape or a description of the syntax. They
  * are warnings, since the URL may still be a counter-example.
@@ -64,6 +66,9 @@ export function sureFaults(file: string, value: Value, url: CheckedSetting): Dia
   const [start, end] = [value.origin(offset), value.origin(offset + length - 1) + 1];
   const [before, after] = [file.slice(Math.max(start - REACH, 0), start), file.slice(end, end + REACH)];
   const isLiteral = !NOT_LITERAL.test(input) && !diagnostics.some(({ code }) => code === 'placeholder');
+  // The program will read such words as they stand, if the file is in use and is no sample.
+  if (as && !value.isProse && !COMPUTED.test(input) && NAMES_PARTS.test(input))
+    return diagnostics.filter(({ severity }) => severity === 'error').map(toWarning);
   if (value.isFixture || !isLiteral || NAMES_PARTS.test(input) || ADSI.test(input)) return [];
   if (STRING_GOES_ON.test(after) || FILTER_GOES_ON.test(after)) return [];
   const isSure = ({ code, severity }: Diagnostic) => {
@@ -72,19 +77,20 @@ export function sureFaults(file: string, value: Value, url: CheckedSetting): Dia
     if (code === 'port-mismatch') return !WORD_BEFORE.test(before);
     return SURE_CODES.test(code) && (severity === 'error' || !as || !code.startsWith('consumer-'));
   };
-  return diagnostics.filter(isSure).map((each) => ({ ...each, severity: 'warning' }));
+  return diagnostics.filter(isSure).map(toWarning);
 }
 
 const ACI_SUBJECT = /^ldap:\/\/\/(?:self|anyone|all|parent)$/i;
 const APACHE_HOSTS = /^ldaps?:\/\/[^/?,]+ [^/?,]+\/[^?]*(?:=|\?)/i;
 const TAG_FOLLOWS = /(?:^["']?|\s)(?:\{[{%]|<%|\$\{)/;
+const TAG_IS_NEXT = /^["']?\s*(?:(?:NONE|SSL|TLS|STARTTLS)\s*)?["']?(?:\{[{%#]|<%|\$\{)/i;
 
 /** Whether a finding is only the usual form of some program, in a setting that may be passed on to that program. */
 export function isUsualForm(code: Diagnostic['code'], value: Value, url: CheckedSetting): boolean {
   const { input, offset, length, as } = url;
   // A tag after the URL may give the TLS mode, so for Apache it is not a stray word either.
-  if (code === 'plaintext-login' || (code === 'consumer-dn' && as === 'apache'))
-    return TAG_FOLLOWS.test(value.text.slice(offset + length));
+  if (code === 'plaintext-login') return TAG_FOLLOWS.test(value.text.slice(offset + length));
+  if (code === 'consumer-dn' && as === 'apache') return TAG_IS_NEXT.test(value.text.slice(offset + length));
   // Active Directory writes every filter in a certificate so.
   if (as) return as === 'x509' && code === 'filter-missing-parentheses';
   return ACI_SUBJECT.test(input) || (code === 'url-list' && APACHE_HOSTS.test(input));

@@ -86,6 +86,9 @@ test.each([
   ['postgres', 'ldap://h/o=x??sub?(mail=$username)', [], 'looks for (mail=USER) in'],
   ['postgres', 'ldap://h/o=x?uid?sub?(l=y)', ['error consumer-filter', 'warning consumer-filter'], 'refuses'],
   ['x509', 'ldap:///cn=CA?certificateRevocationList', [], 'fetches certificateRevocationList of the entry cn=CA'],
+  // RFC 5280 lets an issuer's address list several attributes (§4.2.2.1), but not that of a CRL (§4.2.1.13).
+  ['x509', 'ldap://h/cn=CA?cACertificate;binary,crossCertificatePair;binary', [], 'crossCertificatePair'],
+  ['x509', 'ldap://h/cn=CA?cACertificate,certificateRevocationList', ['error consumer-attributes'], 'refuses'],
   ['x509', 'ldap:///cn=CA?*', ['error consumer-attributes'], 'refuses'],
   ['apache', 'ldap://h/o=x?*', ['error consumer-attributes'], 'lets nobody in'],
   ['x509', 'ldap://h', ['error consumer-dn', 'error consumer-attributes'], 'refuses'],
