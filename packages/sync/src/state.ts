@@ -4,7 +4,12 @@ import { ResolveError, type Urls } from '@ldapurl/resolver';
 import { Copy } from './copy.js';
 import { RECORD_BYTES } from './table.js';
 
-// The stored format. docs/watch.md describes it.
+// The stored format is one line of six fields, joined by dots:
+// - The name, and then the version. Any other version is refused.
+// - The selection: 16 hex digits of the SHA-256 of the normalized URL, without its server and extensions.
+// - The seed for the entries' hashes: 16 random hex digits.
+// - The entries in base64url, 24 bytes each: the UUID, and a 53-bit hash of the DN and values as a big-endian double.
+// - The checksum: the first 16 hex digits of the SHA-256 of the text before the last dot.
 
 const NAME = 'ldapurl-sync';
 const VERSION = '1';
