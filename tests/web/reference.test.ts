@@ -65,7 +65,18 @@ test('the server prefers the built manual, then its source, and otherwise says h
   const get = await serve({ configFile: false, plugins: [serveManual(folder)] });
   const plain = 'text/plain; charset=utf-8';
   expect(await get('api/documents/scan.html')).toEqual([200, plain, expect.stringContaining('# Source')]);
-  expect(await get('api/index.html')).toEqual([404, plain, expect.stringContaining('npm run docs')]);
+  expect(await get('api/modules.html')).toEqual([404, plain, expect.stringContaining('npm run docs')]);
   write('site/api/documents/scan.html', '<h1>Built</h1>');
   expect(await get('api/documents/scan.html')).toEqual([200, 'text/html; charset=utf-8', '<h1>Built</h1>']);
+});
+
+test.each([
+  ["fs.mkdirSync('site/api', { recursive: true }); fs.writeFileSync('site/api/index.html', 'Built')", 200, 'Built'],
+  ["throw new Error('No ' + 'luck')", 500, 'No luck'],
+])('the API reference is built when it is first asked for (%#)', async (script, status, text) => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ scripts: { docs: `node -e "${script}"` } }));
+  const get = await serve({ configFile: false, plugins: [serveManual(folder)] });
+  expect(await get('api/index.html')).toEqual([202, expect.any(String), expect.stringContaining('being built')]);
+  await soon(() => get('api/index.html')).toEqual([status, expect.any(String), expect.stringContaining(text)]);
 });
