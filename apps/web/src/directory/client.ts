@@ -4,7 +4,7 @@ import DirectoryWorker from './worker.js?worker&inline';
 /** Talks to the worker. While the worker is busy, only the latest question is kept, so typing never builds a queue. */
 export class DirectoryClient {
   readonly #worker = new DirectoryWorker();
-  #file: Blob | undefined;
+  #file: File | undefined;
   #waiting: Question | undefined;
   #isBusy = false;
 

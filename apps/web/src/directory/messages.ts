@@ -4,12 +4,23 @@ import type { Explanation, Query, Verdict } from '@ldapurl/ldif';
 
 export type Search = Query & { readonly attributes?: readonly string[] };
 
-/** The entry to explain: one that was clicked, or the first whose DN contains some text. */
-export type Selection = { readonly id: number } | { readonly text: string };
+/** A text to look for in DNs, and how many steps the user has taken from the first entry that has it. */
+interface Find {
+  readonly text: string;
+  readonly steps: number;
+}
+
+export interface Found extends Find {
+  readonly index: number;
+  readonly total: number;
+}
+
+/** The entry to explain: one that was clicked, or one that was found. */
+export type Selection = { readonly id: number; readonly dn: string } | Find;
 
 export interface Question {
   /** Set when there is another file to read. */
-  readonly file?: Blob;
+  readonly file?: File;
   readonly search?: Search;
   /** How many children to show, by the id of each entry that the user has folded or unfolded. */
   readonly childLimits: ReadonlyMap<number, number>;
@@ -22,6 +33,8 @@ export interface Row {
   /** The DN without the DN of its parent row. */
   readonly name: string;
   readonly isBase: boolean;
+  /** False for the base itself, and for a DN with a secret, which the URL would show. */
+  readonly canBeBase: boolean;
   readonly isInScope: boolean;
   readonly verdict?: Verdict;
   readonly matchesBelow: number;
@@ -43,6 +56,10 @@ export interface Reasons extends Omit<Explanation, 'results'>, Pick<Query, 'scop
 }
 
 export interface View {
+  /** The file whose entries are shown. Its serial number changes whenever a file replaces the entries. */
+  readonly source: { readonly name: string; readonly serial: number };
+  /** Why the last file that was chosen did not replace the entries. */
+  readonly refusal?: string;
   readonly entries: number;
   readonly inScope: number;
   readonly matches: number;
@@ -50,8 +67,7 @@ export interface View {
   /** This row is not drawn. Its children are the entries that have no parent in the file. */
   readonly root: Row;
   readonly selected?: { readonly id: number; readonly reasons?: Reasons };
-  /** Whether the selection is a text that no DN contains. */
-  readonly foundNothing: boolean;
+  readonly found?: Found;
   /** Why the file could not be read to its end. */
   readonly fileError?: string;
   /** Why the search could not be run. */

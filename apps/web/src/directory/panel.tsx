@@ -2,6 +2,7 @@ import { printable } from '@ldapurl/text';
 import { useEffect } from 'preact/hooks';
 import type { Reading, Values } from '../reading.js';
 import { count } from '../words.js';
+import { Finder } from './finder.js';
 import { STEP, type View } from './messages.js';
 import { Rows } from './rows.js';
 import { type Directory, EXAMPLE } from './use-directory.js';
@@ -19,7 +20,8 @@ function summarize(
   { obstacle }: Reading,
 ): string {
   if (obstacle ?? searchError) return `${obstacle ?? searchError}.`;
-  if (entries === 0) return 'There is nothing to search.';
+  if (!hasBase && entries === 1)
+    return 'The file has one entry, which is not the base. Select it to use it as the base.';
   if (!hasBase)
     return `The base is not among these ${count(entries, 'entry', 'entries')}. Select one to use it as the base.`;
   return `${count(matches, 'match', 'matches')} among ${count(inScope, 'entry', 'entries')} in scope${fileError ? ', in the part that was read' : ''}.`;
@@ -41,43 +43,32 @@ function useDrop(onFile: (file: File) => void): void {
   }, [onFile]);
 }
 
-/** In a large file most entries are not drawn, so the user needs another way to select one. */
-function Finder({ directory: { view, selection, select } }: Pick<Props, 'directory'>) {
-  const text = selection && 'text' in selection ? selection.text : '';
-  return (
-    <label class="inline finder">
-      Find an entry
-      <input
-        value={text}
-        placeholder="any part of its DN"
-        spellcheck={false}
-        autocomplete="off"
-        autocapitalize="off"
-        data-native-undo
-        onInput={({ currentTarget: { value } }) => select(value === '' ? undefined : { text: value })}
-      />
-      <span aria-live="polite">{view?.foundNothing && 'No DN contains this.'}</span>
-    </label>
-  );
-}
-
 export function DirectoryPanel({ directory, reading, values, onValues, onBase }: Props) {
-  const { file, view, failure, open, select, showChildren } = directory;
+  const { isReading, view, failure, open, select, showChildren } = directory;
   useDrop(open);
-  const error = failure ?? view?.fileError;
+  const name = view?.source.name;
+  const errors = isReading ? [] : [failure, view?.refusal, view?.fileError].filter((error) => error !== undefined);
   return (
     <section class="card directory" aria-labelledby="directory-title">
       <div class="heading">
-        <h2 id="directory-title">Run on {printable(file.name)}</h2>
+        <h2 id="directory-title">Run on {printable(name ?? 'a directory')}</h2>
         <div class="buttons">
-          {file !== EXAMPLE && (
+          {(failure || (view && name !== EXAMPLE.name)) && (
             <button type="button" onClick={() => open(EXAMPLE)}>
               Back to the example
             </button>
           )}
           <label class="button">
             Open or drop an LDIF file
-            <input type="file" onChange={({ currentTarget }) => open(currentTarget.files?.[0] ?? file)} />
+            <input
+              type="file"
+              onChange={({ currentTarget }) => {
+                const file = currentTarget.files?.[0];
+                if (file) open(file);
+                // A browser reports no change if the user chooses the file that the input already holds.
+                currentTarget.value = '';
+              }}
+            />
           </label>
         </div>
       </div>
@@ -94,15 +85,17 @@ export function DirectoryPanel({ directory, reading, values, onValues, onBase }:
         </label>
       ))}
       <p class="summary" role="status">
-        {view ? printable(summarize(view, reading)) : !failure && 'Reading the file…'}
+        {isReading ? 'Reading the file…' : view && printable(summarize(view, reading))}
       </p>
-      {(error || !!view?.warnings.length) && (
+      {(errors.length > 0 || !!view?.warnings.length) && (
         <ul class="findings">
-          {error && (
-            <li class="error">
-              <strong>Error</strong> {printable(error)}.
+          {errors.map((error) => (
+            <li key={error} class="error">
+              <span role="alert">
+                <strong>Error</strong> {printable(error)}.
+              </span>
             </li>
-          )}
+          ))}
           {view?.warnings.slice(0, 3).map((warning) => (
             <li key={warning} class="warning">
               <strong>Note</strong> {printable(warning)}.
@@ -110,8 +103,8 @@ export function DirectoryPanel({ directory, reading, values, onValues, onBase }:
           ))}
         </ul>
       )}
-      {!!view?.entries && <p class="aside hint">Select an entry to see why it does or does not match.</p>}
-      {view && view.entries > STEP && <Finder directory={directory} />}
+      {view && <p class="aside hint">Select an entry to see why it does or does not match.</p>}
+      {view && (view.entries > STEP || view.found) && <Finder directory={directory} />}
       {view && <Rows parent={view.root} actions={{ selected: view.selected, select, showChildren, onBase }} />}
       <p class="aside">No server is contacted, so the host and most extensions are ignored.</p>
     </section>

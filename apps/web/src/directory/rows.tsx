@@ -1,4 +1,5 @@
 import { printable } from '@ldapurl/text';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { count } from '../words.js';
 import { type Row, STEP, type View } from './messages.js';
 import { ReasonsBox } from './reasons.js';
@@ -10,13 +11,24 @@ export interface RowActions extends Pick<Directory, 'select' | 'showChildren'> {
 }
 
 function Item({ row, actions }: { readonly row: Row; readonly actions: RowActions }) {
-  const { id, name, isBase, isInScope, verdict, matchesBelow, lines, childCount, children } = row;
+  const { id, dn, name, isBase, canBeBase, isInScope, verdict, matchesBelow, lines, childCount, children } = row;
   const isSelected = actions.selected?.id === id;
   const reasons = isSelected && actions.selected?.reasons;
   const isUnfolded = children.length > 0;
+  // "Use as the base" disappears once it has worked, and the row may move, so the focus then goes to the row's name.
+  const nameButton = useRef<HTMLButtonElement>(null);
+  const wantsFocus = useRef(false);
+  useLayoutEffect(() => {
+    if (wantsFocus.current && document.activeElement === document.body) nameButton.current?.focus();
+    wantsFocus.current = false;
+  }, [isBase]);
+  const makeBase = () => {
+    wantsFocus.current = true;
+    actions.onBase(dn);
+  };
   return (
     <li>
-      <div class={`row ${isInScope ? 'in-scope' : ''} ${verdict ?? ''}`}>
+      <div class={`row ${isInScope ? 'in-scope' : ''} ${verdict ?? ''} ${isSelected ? 'selected' : ''}`}>
         {childCount > 0 && (
           <button
             type="button"
@@ -29,8 +41,9 @@ function Item({ row, actions }: { readonly row: Row; readonly actions: RowAction
         <button
           type="button"
           class="name"
+          ref={nameButton}
           aria-expanded={isSelected}
-          onClick={() => actions.select(isSelected ? undefined : { id })}
+          onClick={() => actions.select(isSelected ? undefined : { id, dn })}
         >
           {printable(name)}
         </button>
@@ -43,8 +56,8 @@ function Item({ row, actions }: { readonly row: Row; readonly actions: RowAction
       {(lines.length > 0 || isSelected) && (
         <div class="values">
           <pre>{lines.map(printable).join('\n')}</pre>
-          {isSelected && !isBase && (
-            <button type="button" onClick={() => actions.onBase(row.dn)}>
+          {isSelected && canBeBase && (
+            <button type="button" onClick={makeBase}>
               Use as the base
             </button>
           )}

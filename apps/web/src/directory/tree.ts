@@ -2,7 +2,7 @@ import { type Dn, formatDn, normalizeDn, parseDn } from '@ldapurl/dn';
 import type { EntryData } from '@ldapurl/filter';
 import { LdifError, readLdif } from '@ldapurl/ldif';
 import { dropNeedlessEscapes } from '@ldapurl/text';
-import type { Selection } from './messages.js';
+import type { View } from './messages.js';
 
 export interface Branch {
   readonly id: number;
@@ -14,6 +14,7 @@ export interface Branch {
 }
 
 export interface Tree {
+  readonly source: View['source'];
   /** A stand-in parent for the entries that have no ancestor in the file. */
   readonly root: Branch;
   readonly branches: readonly Branch[];
@@ -40,20 +41,17 @@ function link(root: Branch, branches: readonly Branch[]): void {
   }
 }
 
-/** If the file has an error, the tree holds the entries that come before the error. */
-export async function readTree(file: Blob): Promise<Tree> {
+let serial = 0;
+
+/** If the file has an error, the tree holds the entries before it. With no entries, the result is a refusal. */
+export async function readTree(file: File): Promise<Tree | { readonly refusal: string }> {
+  const refuse = (why: string) => ({ refusal: `"${file.name}" was not opened. ${why}` });
   const root: Branch = { id: 0, entry: { dn: '', attributes: [] }, dn: [], children: [] };
   const branches: Branch[] = [];
   const warnings = new Set<string>();
   if (file.size > MAX_BYTES)
-    return {
-      root,
-      branches,
-      warnings: [],
-      error:
-        'The file was not read, because it is larger than 200 MiB. Use "ldapurl search --ldif", which has no limit',
-    };
-  let error: string | undefined;
+    return refuse('It is larger than 200 MiB. Use "ldapurl search --ldif", which has no limit');
+  let error: LdifError | undefined;
   try {
     for await (const records of readLdif(piecesOf(file))) {
       for (const { message } of records.warnings) warnings.add(message);
@@ -62,25 +60,14 @@ export async function readTree(file: Blob): Promise<Tree> {
     }
   } catch (thrown) {
     if (!(thrown instanceof LdifError)) throw thrown;
-    error = thrown.message;
+    error = thrown;
+  }
+  if (branches.length === 0) {
+    const isMalformed = error?.kind === 'invalid' && error.details.line !== undefined;
+    const lead = isMalformed ? 'It is not LDIF, or its first entry has an error. ' : '';
+    return refuse(lead + (error?.message ?? 'It has no entries'));
   }
   link(root, branches);
-  return {
-    root,
-    branches,
-    warnings: [...warnings],
-    error: error ?? (branches.length === 0 ? 'The file has no entries' : undefined),
-  };
-}
-
-/** For a text, prefers an entry with exactly that DN, RDN or RDN value to one whose DN only contains the text. */
-export function findBranch({ branches }: Tree, selection: Selection): Branch | undefined {
-  if ('id' in selection) return branches[selection.id - 1];
-  const wanted = selection.text.trim().toLowerCase();
-  const found = branches.filter(({ entry }) => entry.dn.toLowerCase().includes(wanted));
-  const isExact = ({ entry, dn }: Branch) =>
-    [entry.dn, formatDn(dn.slice(0, 1)), dn[0]?.[0]?.value].some(
-      (name) => typeof name === 'string' && name.toLowerCase() === wanted,
-    );
-  return found.find(isExact) ?? found[0];
+  const source = { name: file.name, serial: ++serial };
+  return { source, root, branches, warnings: [...warnings], error: error?.message };
 }

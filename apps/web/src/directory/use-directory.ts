@@ -9,7 +9,7 @@ export const EXAMPLE = new File([example], 'the example directory');
 const NO_LIMITS: Question['childLimits'] = new Map();
 
 export interface Directory extends Reply {
-  readonly file: File;
+  readonly isReading: boolean;
   readonly failure?: string;
   readonly selection: Selection | undefined;
   readonly open: (file: File) => void;
@@ -26,40 +26,44 @@ function toSearch(url: LdapUrl): Search {
 /** Runs a URL on the chosen file, in the worker, and holds the worker's latest reply. */
 export function useDirectory(url: LdapUrl | undefined): Directory {
   const [file, setFile] = useState(EXAMPLE);
-  const [reply, setReply] = useState<Reply & { failure?: string }>({});
+  const [reply, setReply] = useState<Reply & Pick<Directory, 'failure' | 'isReading'>>({ isReading: true });
   const client = useMemo(
     () =>
       new DirectoryClient(
         // The last counts stay until new ones come, so that they do not flicker at each keystroke.
         (next) =>
-          setReply(({ view, counts }) => ({ view, counts: next.view?.searchError ? undefined : counts, ...next })),
-        (failure) => setReply({ failure }),
+          setReply(({ view, counts, isReading }) => ({
+            isReading: isReading && !next.view,
+            view,
+            counts: next.view?.searchError ? undefined : counts,
+            ...next,
+          })),
+        (failure) => setReply({ failure, isReading: false }),
       ),
     [],
   );
   const search = useMemo(() => url && toSearch(url), [url]);
   // The selection outlasts edits to the URL, so that the user can watch its reasons change. Folding does not.
   const [selection, setSelection] = useState<Selection>();
-  const [folding, setFolding] = useState<Pick<Question, 'childLimits' | 'search'>>();
-  const childLimits = folding && folding.search === search ? folding.childLimits : NO_LIMITS;
+  const [folding, setFolding] = useState<Pick<Question, 'childLimits' | 'search'> & { serial?: number }>();
+  const serial = reply.view?.source.serial;
+  const childLimits =
+    folding && folding.search === search && folding.serial === serial ? folding.childLimits : NO_LIMITS;
   useEffect(() => client.ask({ file, search, childLimits, selection }), [client, file, search, childLimits, selection]);
 
   return {
     ...reply,
-    file,
     selection,
     open(chosen) {
       if (chosen === file) return;
       setFile(chosen);
-      setReply({});
-      setSelection(undefined);
-      setFolding(undefined);
+      setReply((last) => ({ ...last, isReading: true }));
     },
     select(chosen) {
       setSelection(chosen);
       // An entry that is found by its DN may be under a row that the user has folded.
       if (chosen && 'text' in chosen) setFolding(undefined);
     },
-    showChildren: (id, limit) => setFolding({ search, childLimits: new Map(childLimits).set(id, limit) }),
+    showChildren: (id, limit) => setFolding({ search, serial, childLimits: new Map(childLimits).set(id, limit) }),
   };
 }

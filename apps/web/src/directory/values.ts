@@ -1,6 +1,7 @@
 import type { AttributeData, Value } from '@ldapurl/filter';
 import type { ClauseResult } from '@ldapurl/ldif';
-import { canonicalType, HIDDEN } from '@ldapurl/text';
+import { HIDDEN } from '@ldapurl/text';
+import { isSecretAttribute, maskWithin } from './secrets.js';
 
 // Turns an entry's values into short text for the page. Passwords are hidden here, before they leave the worker.
 
@@ -8,9 +9,10 @@ const MAX_VALUE_LENGTH = 200;
 const MAX_EVIDENCE_VALUES = 3;
 
 function show(name: string, value: Value): string {
-  if (canonicalType(name.split(';')[0] ?? '') === 'userpassword') return HIDDEN;
+  if (isSecretAttribute(name)) return HIDDEN;
   if (typeof value !== 'string') return `${value.length} bytes`;
-  return value.length > MAX_VALUE_LENGTH ? `${value.slice(0, MAX_VALUE_LENGTH)}…` : value;
+  const text = maskWithin(value);
+  return text.length > MAX_VALUE_LENGTH ? `${text.slice(0, MAX_VALUE_LENGTH)}…` : text;
 }
 
 export function linesOf(attributes: readonly AttributeData[], most: number): string[] {

@@ -1,9 +1,11 @@
 import { formatDn, LdapSyntaxError } from '@ldapurl/dn';
 import { compileSelection } from '@ldapurl/filter';
 import { explainEntry } from '@ldapurl/ldif';
+import { findSelected } from './find.js';
 import { Marks } from './marks.js';
 import { type Question, type Reasons, type Row, STEP, type View } from './messages.js';
-import { type Branch, findBranch, type Tree } from './tree.js';
+import { hasSecret, maskDn } from './secrets.js';
+import type { Branch, Tree } from './tree.js';
 import { evidenceOf, linesOf } from './values.js';
 
 /** After this many rows, entries stay folded until the user unfolds them. */
@@ -43,8 +45,9 @@ function drawRows(marks: Marks, { childLimits }: Question, selected: Branch | un
     return {
       id,
       dn: entry.dn,
-      name: formatDn(dn.slice(0, dn.length - (parent?.dn.length ?? 0))) || 'The root entry',
+      name: formatDn(maskDn(dn.slice(0, dn.length - (parent?.dn.length ?? 0)))) || 'The root entry',
       isBase: branch === marks.base,
+      canBeBase: branch !== marks.base && !hasSecret(dn),
       isInScope: marks.inScope.has(branch),
       verdict,
       matchesBelow: matchesBelow.get(branch) ?? 0,
@@ -67,16 +70,17 @@ function reasonsFor({ entry }: Branch, { search, clauses }: Marks): Reasons | un
 
 function viewOf(marks: Marks, question: Question, searchError?: string): View {
   const { tree } = marks;
-  const selected = question.selection && findBranch(tree, question.selection);
+  const { branch: selected, found } = findSelected(tree, question.selection);
   const root = drawRows(marks, question, selected);
   return {
+    source: tree.source,
     entries: tree.branches.length,
     inScope: marks.inScope.size,
     matches: root.matchesBelow,
     hasBase: marks.hasBase,
     root,
     selected: selected && { id: selected.id, reasons: reasonsFor(selected, marks) },
-    foundNothing: !!question.selection && !selected,
+    found,
     fileError: tree.error,
     searchError,
     warnings: [...new Set([...tree.warnings, ...marks.warnings])],

@@ -8,6 +8,7 @@ import { answer } from './view.js';
 const SLICE_MS = 20;
 
 let tree: Tree;
+let refusal: string | undefined;
 let marks: Marks | undefined;
 let counter = new ClauseCounter([]);
 let latest: Question | undefined;
@@ -38,16 +39,18 @@ async function sendCounts(question: Question, { candidates, clauses, inScope }: 
   }
 }
 
-// The page's first question has a file. The page sends no further question until it has the view for the last one.
+// The page's first question has the example file. It sends no further question until it has the view for the last one.
 addEventListener('message', async ({ data: question }: MessageEvent<Question>) => {
   try {
     latest = question;
     if (question.file) {
-      tree = await readTree(question.file);
+      const read = await readTree(question.file);
+      if ('refusal' in read) refusal = read.refusal;
+      else [tree, refusal] = [read, undefined];
     }
     const answered = answer(tree, question, marks);
     marks = answered.marks;
-    send({ view: answered.view });
+    send({ view: { ...answered.view, refusal } });
     // If the user has typed meanwhile, the page now sends its next question, and these counts are not needed.
     await pause();
     if (question === latest && answered.marks.search) await sendCounts(question, answered.marks);
