@@ -1,11 +1,13 @@
 import { execFileSync } from 'node:child_process';
+import { dirname, resolve } from 'node:path';
 
 function listTracked(folder: string): string[] {
   try {
     // A repository's own settings could name a program for git to run.
-    const words = ['-c', 'core.fsmonitor=false', 'ls-files', '-z', '--recurse-submodules'];
+    const words = ['-C', resolve(folder), '-c', 'core.fsmonitor=false', 'ls-files', '-z', '--recurse-submodules'];
     return execFileSync('git', words, {
-      cwd: folder,
+      // Windows may look for a program in the working folder first, so that must not be the scanned one.
+      cwd: dirname(process.execPath),
       encoding: 'utf8',
       maxBuffer: 1 << 30,
       stdio: ['ignore', 'pipe', 'ignore'],
