@@ -377,6 +377,9 @@ importers:
       ldapurl-show-deleted:
         specifier: workspace:*
         version: link:../examples/show-deleted
+      markdown-it:
+        specifier: ^14.3.4
+        version: 14.3.4
       passport:
         specifier: ^0.7.0
         version: 0.7.0

@@ -1,10 +1,12 @@
 // Installs and builds the workspace with only Node and npm at hand, then does the job it was asked for.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { constants } from 'node:os';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { constants, tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { unlessFresh } from './fresh.mjs';
 import { programFor } from './programs.mjs';
+import { published } from './published.mjs';
+import { repositoryOf, stage } from './stage.mjs';
 
 const root = join(import.meta.dirname, '..');
 const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -63,11 +65,22 @@ const jobs = {
   prepare() {
     if (!process.env.npm_config_user_agent?.startsWith('pnpm')) build('--filter=@ldapurl/cli');
   },
+  // pnpm turns `workspace:` ranges into versions. The manual is added to a copy, so the checkout is never changed.
   tarballs() {
     build();
-    const published = ['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'sync', 'scan', 'cli'];
+    const scratch = mkdtempSync(join(tmpdir(), 'ldapurl-pack-'));
+    process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+    pnpm(...published.map(({ name }) => `--filter=${name}`), 'pack', '--pack-destination', scratch);
+    const copies = published.map(({ folder, shortName, tarball }) => {
+      const copy = join(scratch, shortName);
+      mkdirSync(copy);
+      run('tar', ['-xzf', `../${tarball}`, '--strip-components=1'], { cwd: copy });
+      stage({ root, folder, copy, repository: repositoryOf(process.env) });
+      return copy;
+    });
     const folder = resolve(root, args[0] ?? 'tarballs');
-    pnpm(...published.map((name) => `--filter=@ldapurl/${name}`), 'pack', '--pack-destination', folder);
+    mkdirSync(folder, { recursive: true });
+    run('npm', ['pack', ...copies, '--pack-destination', folder], { cwd: scratch, stdio: 'pipe', encoding: 'utf8' });
     console.log(folder);
   },
 };

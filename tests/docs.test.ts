@@ -5,15 +5,13 @@ import { loadConfig } from '@ldapurl/resolver';
 import { cliBundle, run, scratchFolder, startExample, workspace } from '@ldapurl/testing';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { MANUAL } from '../apps/web/src/reference.js';
+import { published } from '../scripts/published.mjs';
 
 const STAND_IN = 'ldap://ldap.example.com';
 const PAGES = [
   'README.md',
   'SECURITY.md',
-  'apps/cli/README.md',
-  ...['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'sync', 'scan'].map(
-    (name) => `packages/${name}/README.md`,
-  ),
+  ...published.map(({ folder }) => `${folder}/README.md`),
   ...readdirSync(join(workspace, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 const read = (path) => readFileSync(join(workspace, path), 'utf8');

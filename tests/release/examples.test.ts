@@ -2,13 +2,14 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { workspace } from '@ldapurl/testing';
 import { expect, test } from 'vitest';
+import { published } from '../../scripts/published.mjs';
 import { install, must, pack } from './project.js';
 
-const LIBRARIES = ['dn', 'filter', 'core', 'extensions', 'resolver', 'kerberos', 'sync', 'scan'];
+const LIBRARIES = published.filter(({ isLibrary }) => isLibrary);
 const PAGES = [
   'README.md',
   'SECURITY.md',
-  ...LIBRARIES.map((name) => `packages/${name}/README.md`),
+  ...LIBRARIES.map(({ folder }) => `${folder}/README.md`),
   ...readdirSync(join(workspace, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 
@@ -33,7 +34,8 @@ test("the manual's examples compile against the packed types, in strict mode", a
     paths: { 'ldapurl-previous': ['./index.js'] },
   };
   const types = ['node@20', 'express@5', 'passport@1', 'passport-local@1'].map((name) => `@types/${name}`);
-  const folder = await install([...LIBRARIES.map(await pack()), 'prom-client@15', ...types], {
+  const tarballs = LIBRARIES.map(({ shortName }) => shortName).map(await pack());
+  const folder = await install([...tarballs, 'prom-client@15', ...types], {
     ...Object.fromEntries(examples),
     'package.json': '{ "type": "module" }',
     'tsconfig.json': JSON.stringify({ compilerOptions }),

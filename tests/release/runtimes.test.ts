@@ -12,6 +12,7 @@ import {
 } from '@ldapurl/testing';
 import { started } from '@ldapurl/testing/vitest';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { published } from '../../scripts/published.mjs';
 import { install, pack } from './project.js';
 
 /** The README names these versions. */
@@ -43,7 +44,7 @@ let server;
 let misnamed;
 
 beforeAll(async () => {
-  const names = ['dn', 'filter', 'core', 'extensions', 'resolver', 'scan', 'kerberos', 'sync', 'cli'];
+  const names = published.map(({ shortName }) => shortName);
   folder = await install([...names.map(await pack()), ...PACKAGES], {
     'probe.mjs': read(join(import.meta.dirname, 'probe.mjs')),
     'app.yaml': 'good: ldap://localhost/o=a\nbad: ldap://localhost/o=a??deep\n',

@@ -1,3 +1,4 @@
+import { equal } from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,7 +8,11 @@ import { join } from 'node:path';
 export default function setup(project) {
   const folder = mkdtempSync(join(tmpdir(), 'ldapurl-tarballs-'));
   const script = join(import.meta.dirname, '../../scripts/workspace.mjs');
-  execFileSync(process.execPath, [script, 'tarballs', folder], { stdio: ['ignore', 'ignore', 'inherit'] });
+  const env = { ...process.env, GITHUB_SERVER_URL: 'https://git.example.test', GITHUB_REPOSITORY: 'owner/name' };
+  const changes = () => execFileSync('git', ['status', '--porcelain'], { encoding: 'utf8' });
+  const before = changes();
+  execFileSync(process.execPath, [script, 'tarballs', folder], { env, stdio: ['ignore', 'ignore', 'inherit'] });
+  equal(changes(), before, 'Packing changed the checkout.');
   project.provide('tarballs', folder);
   return () => rmSync(folder, { recursive: true, force: true });
 }

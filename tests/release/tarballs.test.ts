@@ -13,25 +13,14 @@ import {
 import { started } from '@ldapurl/testing/vitest';
 import { buildSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { published } from '../../scripts/published.mjs';
 import { install, must, pack } from './project.js';
+import { USES } from './uses.js';
 
-/** Each library, in the order in which they depend on each other, with a use of it and the result. */
-const LIBRARIES = {
-  dn: ['lib.formatDn(lib.parseDn(\'cn="a,b"\'))', 'cn=a\\,b'],
-  filter: ["lib.encodeFilter(lib.parseFilter('(a=é)')).join()", '163,7,4,1,97,4,2,195,169'],
-  core: ["lib.check('ldap://[::1]/o=ë?sub?(a=b)').diagnostics[0]?.suggestion", 'ldap://[::1]/o=%C3%AB??sub?(a=b)'],
-  extensions: [
-    "(await lib.testExtension(lib.defineExtension({ names: ['x-n'], description: '', parse: (text) => Number(text), apply(request, n) { request.sizeLimit = n + 1; } }), 'ldap:///????x-n=2')).sizeLimit",
-    '3',
-  ],
-  resolver: ["(await lib.resolve('SERVER/c=GB')).entries[0]?.text('c')[0]", 'GB'],
-  scan: ['typeof lib.scan([]).next', 'function'],
-  kerberos: ['lib.gssapi().protection', 'seal'],
-  sync: ['typeof lib.watch', 'function'],
-};
 const PURE = ['dn', 'filter', 'core', 'extensions'];
-const NAMES = Object.keys(LIBRARIES);
-const upTo = (name) => NAMES.slice(0, NAMES.indexOf(name) + 1);
+const NAMES = published.filter(({ isLibrary }) => isLibrary).map(({ shortName }) => shortName);
+/** A library, and those that must be installed with it. */
+const withDependencies = (name) => published.find(({ shortName }) => shortName === name).installs;
 const tool = (name, from = workspace) => join(from, 'node_modules/.bin', name);
 
 const tls = makeCertificates();
@@ -43,16 +32,19 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-test.each([...NAMES, 'cli'])('%s passes publint and arethetypeswrong, and has a README and a licence', async (name) => {
-  const here = join(import.meta.dirname, '..');
-  await must(here, tool('publint', here), 'run', '--strict', tarball(name));
-  await must(here, tool('attw', here), tarball(name));
-  const files = (await must(here, 'tar', '-tzf', tarball(name))).split('\n');
-  expect(files).toEqual(expect.arrayContaining(['package/README.md', 'package/LICENSE']));
-});
+test.each(published.map(({ shortName }) => shortName))(
+  '%s passes publint and arethetypeswrong, and has a README and a licence',
+  async (name) => {
+    const here = join(import.meta.dirname, '..');
+    await must(here, tool('publint', here), 'run', '--strict', tarball(name));
+    await must(here, tool('attw', here), tarball(name));
+    const files = (await must(here, 'tar', '-tzf', tarball(name))).split('\n');
+    expect(files).toEqual(expect.arrayContaining(['package/README.md', 'package/LICENSE']));
+  },
+);
 
 test.each(NAMES)('%s works with only its own dependencies, through import, require and TypeScript', async (name) => {
-  const [use, expected] = LIBRARIES[name];
+  const [use, expected] = USES[name];
   const body = `(async () => console.log(String(${use.replace('SERVER', server.url)})))();`;
   const imported = `import * as lib from '@ldapurl/${name}';\n${body}`;
   const typed = `${imported}\n// @ts-expect-error The types must be real, not "any".\nlib.missing;`;
@@ -62,7 +54,10 @@ test.each(NAMES)('%s works with only its own dependencies, through import, requi
     'typed.mts': typed,
     'typed.cts': typed,
   };
-  const folder = await install([...upTo(name).map(tarball), ...(PURE.includes(name) ? [] : ['@types/node@20'])], files);
+  const folder = await install(
+    [...withDependencies(name).map(tarball), ...(PURE.includes(name) ? [] : ['@types/node@20'])],
+    files,
+  );
 
   if (PURE.includes(name))
     expect(readdirSync(join(folder, 'node_modules')).filter((each) => !each.startsWith('.'))).toEqual(['@ldapurl']);
@@ -98,7 +93,7 @@ test("the tutorial for plugins works as written, and its package installs withou
   const block = (name) => new RegExp(`\`\`\`\\w+ ${name}\\n(.*?)\`\`\``, 's').exec(page)[1];
   const parent = scratchFolder();
   const folder = join(parent, 'ldapurl-previous');
-  const copies = upTo('extensions').map((name) => {
+  const copies = withDependencies('extensions').map((name) => {
     const copy = join(parent, basename(tarball(name)));
     copyFileSync(tarball(name), copy);
     return copy;
@@ -114,7 +109,7 @@ test("the tutorial for plugins works as written, and its package installs withou
   expect(manifest.dependencies).toBeUndefined();
   expect(manifest.peerDependencies).toEqual({ '@ldapurl/extensions': expect.stringMatching(/^>=\S+ <1$/) });
   const own = await startExample({ tls });
-  const user = await install([packed, ...upTo('resolver').map(tarball)], {
+  const user = await install([packed, ...withDependencies('resolver').map(tarball)], {
     'use.mjs': block('use.mjs').replace('ldaps://ldap.example.com', own.ldapsUrl),
   });
   const settings = [`BIND_DN=${ADMIN.dn}`, `BIND_PASSWORD=${ADMIN.password}`, `NODE_EXTRA_CA_CERTS=${tls.ca}`];
@@ -193,8 +188,8 @@ test('the resolver works on Node 24 with ldapts 9', async () => {
 });
 
 test('the pure packages run in Chromium', async () => {
-  const pure = upTo('extensions');
-  const uses = pure.map((name) => `(async (lib) => ${LIBRARIES[name][0]})(await import('@ldapurl/${name}'))`);
+  const pure = withDependencies('extensions');
+  const uses = pure.map((name) => `(async (lib) => ${USES[name][0]})(await import('@ldapurl/${name}'))`);
   const script = `(async () => { document.body.textContent = (await Promise.all([${uses}])).join(' '); })();`;
   const folder = await install(pure.map(tarball), { 'main.js': script });
   buildSync({
@@ -205,7 +200,5 @@ test('the pure packages run in Chromium', async () => {
     outfile: 'bundle.js',
   });
   writeFileSync(join(folder, 'page.html'), '<body><script src="bundle.js"></script></body>');
-  expect(renderInChromium(join(folder, 'page.html'))).toContain(
-    `<body>${pure.map((name) => LIBRARIES[name][1]).join(' ')}`,
-  );
+  expect(renderInChromium(join(folder, 'page.html'))).toContain(`<body>${pure.map((name) => USES[name][1]).join(' ')}`);
 });
