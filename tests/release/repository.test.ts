@@ -22,7 +22,7 @@ test("the README's first command works as written in a fresh clone whose path ha
 
 test.each([
   ['filter', 'patch', ['filter']],
-  ['extensions', 'major', ['extensions', 'resolver', 'scan']],
+  ['extensions', 'major', ['extensions', 'resolver', 'scan', 'sync']],
   ['cli', 'minor', ['cli']],
 ])('a changeset for %s (%s) bumps only %j', async (name, bump, expected) => {
   const folder = await snapshot();

@@ -169,6 +169,7 @@ export function resolverIn(environment: Environment): Resolver {
       return runner.closing;
     },
     close,
-    [Symbol.asyncDispose]: close,
+    // Node 24's `await using` refuses a bound function.
+    [Symbol.asyncDispose]: () => close(),
   };
 }
