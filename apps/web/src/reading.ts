@@ -91,11 +91,15 @@ export function read(text: string, as: Consumer | undefined, given: Values): Rea
     bare,
     mended: reading.mended && bare.rewrite(reading.mended),
     parts: { [bare.part]: bare.span },
-    diagnostics: reading.diagnostics.map((diagnostic) => ({
-      ...diagnostic,
-      ...bare.locate(diagnostic),
-      suggestion: diagnostic.suggestion && bare.rewrite(diagnostic.suggestion),
-      preview: diagnostic.preview && bare.rewrite(diagnostic.preview),
-    })),
+    diagnostics: reading.diagnostics.map((diagnostic) => {
+      const suggestion = diagnostic.suggestion && bare.rewrite(diagnostic.suggestion);
+      return {
+        ...diagnostic,
+        ...bare.locate(diagnostic),
+        // A mend that changes only the URL's percent-escapes leaves the bare text as it is.
+        suggestion: suggestion === text ? undefined : suggestion,
+        preview: diagnostic.preview && bare.rewrite(diagnostic.preview),
+      };
+    }),
   };
 }

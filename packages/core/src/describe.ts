@@ -34,7 +34,8 @@ function describeAttributes(attributes: readonly string[]): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} and ${words.at(-1)}` : `${words[0]}`;
 }
 
-function describeServers({ url, servers }: Facts, { consumer, masked }: Subject): string {
+function describeServers(facts: Facts, { consumer, masked }: Subject): string {
+  const { url, servers } = facts;
   const isUpgraded = url.scheme === 'ldap' && !consumer.ignoresExtensions && url.extensions?.some(asksForLdaps);
   const scheme = isUpgraded ? 'ldaps' : url.scheme;
   const addresses = servers.map(({ host, port }) => {
@@ -44,7 +45,9 @@ function describeServers({ url, servers }: Facts, { consumer, masked }: Subject)
       ? `the socket ${host}`
       : `${formatHost(scheme, host)}:${withDefaults({ scheme, port }).port}`;
   });
-  return addresses.join(' or else ') + (scheme === 'ldaps' ? ' over TLS' : '');
+  // The rest of a config line may turn TLS on. That does not change the default port.
+  const tls = scheme === 'ldaps' ? scheme : consumer.tls?.mode(facts);
+  return addresses.join(' or else ') + (tls ? { ldaps: ' over TLS', starttls: ' with StartTLS' }[tls] : '');
 }
 
 function describeFacts(facts: Facts, subject: Subject): string {

@@ -19,6 +19,11 @@ export type PlainParts = Readonly<
   Record<'scheme' | 'host' | 'port' | 'dn' | 'attributes' | 'scope' | 'filter' | 'extensions', string>
 >;
 
+function splitServer(server: string): { host: string; port: string } {
+  const [, host = '', port = ''] = /^(.*?)(?::(\d*))?$/s.exec(server) ?? [];
+  return { host, port };
+}
+
 /** The first URL of the text, and where it stands. */
 function firstUrl(text: string): { written: Written; host: string; port: string; start: number; end: number } {
   const none = { written: { scheme: 'ldap', server: '' }, host: '', port: '', start: 0, end: text.length };
@@ -34,8 +39,7 @@ function firstUrl(text: string): { written: Written; host: string; port: string;
   const spans = placeholders.map(({ offset, length }) => ({ offset: line.start + offset - start, length }));
   const written = writtenOf(text.slice(start, end), spans);
   if (!/^ldap[si]?$/i.test(written.scheme)) return none;
-  const [, host = '', port = ''] = /^(.*?)(?::(\d*))?$/s.exec(written.server) ?? [];
-  return { written, host, port, start, end };
+  return { written, ...splitServer(written.server), start, end };
 }
 
 const decode = (raw = '') => raw.replace(/(?:%[\da-f]{2})+/gi, (run) => tryDecode(run) ?? run);
@@ -43,7 +47,8 @@ const encode = (plain: string) => bareBraces(encodeField(plain));
 
 function encodeHost(host: string, scheme: string): string {
   if (/i$/i.test(scheme)) return encodeURIComponent(host);
-  return /^[\da-f.]*:[\da-f.]*:[\da-f.:]*$/i.test(host) ? `[${host}]` : host.replace(/[/?]/g, encodeURIComponent);
+  if (/^[\da-f.]*:[\da-f.]*:[\da-f.:]*$/i.test(host)) return `[${host}]`;
+  return host.replace(/[/?]|[^\0-~]+/g, encodeURIComponent);
 }
 
 /**
@@ -69,7 +74,8 @@ export function readParts(text: string): PlainParts {
 }
 
 /**
- * Returns the text with one part of its first URL replaced. Braces are not encoded, so that placeholders keep working.
+ * Returns the text with one part of its first URL replaced. A placeholder's braces are not encoded, so that it keeps
+ * working. A host that ends in a port, such as `h:636`, replaces the port too.
  *
  * @group For our own tools
  * @example
@@ -80,7 +86,10 @@ export function withPart(text: string, part: keyof PlainParts, value: string): s
   const plain = value.replace(/\p{Surrogate}/gu, '\ufffd');
   const server = (name: string, digits: string) => ({ server: digits ? `${name}:${digits}` : name });
   const writers: Partial<Record<keyof PlainParts, () => Partial<Written>>> = {
-    host: () => server(encodeHost(plain.trim(), written.scheme), port),
+    host() {
+      const typed = splitServer(encodeHost(plain.trim(), written.scheme));
+      return server(typed.host, typed.port || port);
+    },
     port: () => server(host, plain.replace(/\D/g, '')),
     attributes: () => ({
       attributes: encode(

@@ -60,7 +60,11 @@ test.each([
   expect(() => parse(text, { strict: true })).toThrow(LdapSyntaxError);
   const { url, diagnostics } = check(text);
   expect(url).toEqual(parse(text));
-  expect(diagnostics[0]).toMatchObject({ severity: 'warning', suggestion: mended });
+  // A form that has no mend gets no suggestion.
+  expect([diagnostics[0].severity, diagnostics[0].suggestion]).toEqual([
+    'warning',
+    mended === text ? undefined : mended,
+  ]);
   expect(check(text, { strict: true }).diagnostics[0].severity).toBe('error');
 });
 

@@ -53,7 +53,8 @@ export async function toLdapsearch(given: LdapUrl): Promise<{ command: string; o
   const isObeyed = (each: UrlExtension) => applied.some(({ extension }) => extension === each);
   const words = [
     ...['ldapsearch', '-x', '-LLL'],
-    ...(host ? ['-H', format({ scheme, host, port })] : []),
+    // Without -H, ldapsearch takes the scheme and port from ldap.conf, and so might send a password without TLS.
+    ...(host || port || scheme !== 'ldap' ? ['-H', format({ scheme, host, port })] : []),
     ...flagsOf(request, url),
     ...['-b', request.dn, '-s', request.scope === 'subordinates' ? 'children' : request.scope],
     request.filter,

@@ -13,6 +13,8 @@ const HAS_SCHEME = /ldap[si]?:/i;
 /** An operator, or an attribute and a comparison. A URL in parentheses starts with neither. */
 const FILTER_START = /^\(\s*(?:[&|!]|[\w.;:-]+[~<>]?=)/;
 const CLAUSE_WITHOUT_PARENTHESES = /^[\w.;:-]+[~<>]?=[^=]*$/;
+/** A filter without its outer parentheses that cannot be a DN: a list, a negation, or a comparison other than "=". */
+const OPEN_FILTER_START = /^(?:[&|!]\s*(?:\(|[\w.;-]+=)|[\w.;:-]*[~<>:]=)/;
 /** What may stand before the filter or DN: LDIF's `dn:`, or the quote that a shell needs. */
 const LEAD = /^\s*(?:dn:[ \t]*(?!:)|(["']))?/i;
 
@@ -64,6 +66,8 @@ export class BareText {
 
 function partOf(value: string): BareText['part'] | undefined {
   if (value.startsWith('(')) return FILTER_START.test(value) || !HAS_SCHEME.test(value) ? 'filter' : undefined;
+  if (OPEN_FILTER_START.test(value) && (/^[&|!]/.test(value) || (!HAS_SCHEME.test(value) && redact(value) === value)))
+    return 'filter';
   // A config line, a password setting and a URL without its scheme can all be valid DNs. `check` deals with those.
   if (HAS_SCHEME.test(value) || redact(value) !== value || /\?.*\?/s.test(value) || !value.includes('='))
     return undefined;

@@ -1,5 +1,6 @@
-import { type PlainParts, readParts, withPart } from '@ldapurl/core';
+import type { PlainParts } from '@ldapurl/core';
 import { useState } from 'preact/hooks';
+import { readFields, withField } from '../fields.js';
 import { isKeystroke } from '../history.js';
 
 type Field = keyof PlainParts;
@@ -22,15 +23,16 @@ const SCOPES = {
 
 export function PartsForm({ text, hasUrl, onChange }: Props) {
   // A field with the focus shows exactly what was typed, even if the URL holds a tidier form. An undo ends that.
-  const [draft, setDraft] = useState<{ field: Field; plain: string; text: string }>();
-  const fields = readParts(text);
+  const [draft, setDraft] = useState<{ field: Field; plain: string; before: string; text: string }>();
+  const draftOf = (field: Field) => (draft?.field === field && draft.text === text ? draft : undefined);
+  const fields = readFields(text);
   const classOf = (field: Field) => `field-${field} part-${field === 'host' || field === 'port' ? 'server' : field}`;
 
   const input = (field: Field, label: string, placeholder: string) => (
     <label class={classOf(field)}>
       {label}
       <input
-        value={draft?.field === field && draft.text === text ? draft.plain : fields[field]}
+        value={draftOf(field)?.plain ?? fields[field]}
         placeholder={placeholder}
         inputMode={field === 'port' ? 'numeric' : undefined}
         spellcheck={false}
@@ -39,8 +41,11 @@ export function PartsForm({ text, hasUrl, onChange }: Props) {
         onBlur={() => setDraft(undefined)}
         onInput={(event) => {
           const plain = event.currentTarget.value;
-          const changed = withPart(text, field, plain);
-          setDraft({ field, plain, text: changed });
+          // Each keystroke edits the text as it was before the typing began. Otherwise a half-typed value, such as
+          // the host "h:6", would leave a part of itself in another field.
+          const before = draftOf(field)?.before ?? text;
+          const changed = withField(before, field, plain);
+          setDraft({ field, plain, before, text: changed });
           onChange(changed, isKeystroke(event) ? field : undefined);
         }}
       />
@@ -49,7 +54,7 @@ export function PartsForm({ text, hasUrl, onChange }: Props) {
   const select = (field: Field, label: string, choices: Readonly<Record<string, string>>) => (
     <label class={classOf(field)}>
       {label}
-      <select value={fields[field]} onChange={(event) => onChange(withPart(text, field, event.currentTarget.value))}>
+      <select value={fields[field]} onChange={(event) => onChange(withField(text, field, event.currentTarget.value))}>
         {Object.entries({
           ...choices,
           ...(!Object.hasOwn(choices, fields[field]) && { [fields[field]]: fields[field] }),

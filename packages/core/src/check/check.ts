@@ -101,6 +101,23 @@ function weigh(given: readonly Diagnostic[], subject: Subject, read: Facts | Lda
   ];
 }
 
+/** Names the character that must be encoded, unless it is part of a secret. The fault's offset refers to the input. */
+function withCharacter(fault: Diagnostic, { input }: Subject, hidden: Subject): Diagnostic {
+  const { code, offset, message } = fault;
+  if (code !== 'unencoded-character') return fault;
+  const [character = ''] = input.slice(offset, offset + 2);
+  const isPublic = hidden.input.startsWith(input.slice(0, offset + 1)) || hidden.input.endsWith(input.slice(offset));
+  if (!isPublic) return fault;
+  const number = (character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
+  const visible = character === '"' ? `'"'` : `"${character}"`;
+  const name =
+    character === ' ' ? 'space' : `character ${/[\p{C}\p{Z}\p{M}]/u.test(character) ? `U+${number}` : visible}`;
+  const named = message
+    .replace(/^This (.*)/, (_, rest) => `The ${name} ${rest}; write "${encodeURIComponent(character)}"`)
+    .replace('wants this', () => `wants the ${name}`);
+  return { ...fault, message: named };
+}
+
 function spanOf({ part, item }: Finding, parts: Parts, text: string): Span {
   const span = parts[part] ?? { offset: text.trimEnd().length, length: 1 };
   if (item === undefined) return span;
@@ -185,7 +202,9 @@ export function checkSubject(subject: Subject, options: CheckOptions): { url?: L
 
   const read = readAs(subject);
   const { parts, faults } = readSyntax(subject.masked.text);
-  const weighed = weigh(faults, subject, read).map((fault) => ({ ...fault, ...subject.locate(fault) }));
+  const weighed = weigh(faults, subject, read).map((fault) =>
+    withCharacter({ ...fault, ...subject.locate(fault) }, subject, hidden),
+  );
   const syntax = [...pasteFaults(subject), ...weighed];
   const mended = syntax.some(({ code }) => code !== 'placeholder') && withSuggestion(suggest(source));
   const isRefused = (fault: Diagnostic) =>

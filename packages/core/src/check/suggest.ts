@@ -27,8 +27,9 @@ function applyChange(subject: Subject, change: NonNullable<Finding['change']>): 
 
 /** Builds a suggestion: the URL with a given change, or else with its errors repaired. */
 export function suggest(subject: Subject, change?: Finding['change']): string | undefined {
-  const { line, keepsText, written } = subject;
+  const { line, written } = subject;
   const url = attempt(() => (change ? subject.unmask(applyChange(subject, change)) : repair(subject)?.text));
-  const isNoChange = (line.kind === 'setting' || (keepsText && line.kind === 'bare')) && url === written;
+  // The suggestion for a padded URL also removes its label or quotes.
+  const isNoChange = line.kind !== 'padded' && url === written;
   return typeof url === 'string' && !isNoChange ? url : undefined;
 }

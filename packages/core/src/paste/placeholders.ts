@@ -46,11 +46,18 @@ function nameOf(placeholder: string): string | undefined {
   return double ?? single;
 }
 
-export const bareBraces = (encoded: string): string => encoded.replace(/%7[BD]/gi, decodeURIComponent);
+/** Decodes the braces of placeholders. Other braces, as in OpenLDAP's `{1}mdb`, stay encoded. */
+export function bareBraces(encoded: string): string {
+  return encoded
+    .replace(/%7[BD]/gi, decodeURIComponent)
+    .replace(new RegExp(`${PLACEHOLDER.source}|[{}]`, 'gi'), (found) =>
+      found.length > 1 ? found : encodeURIComponent(found),
+    );
+}
 
 /**
- * Writes a URL as {@link format} does, but does not encode braces in the DN and filter, so that placeholders keep
- * working.
+ * Writes a URL as {@link format} does, but does not encode the braces of placeholders in the DN and filter, so that
+ * they keep working.
  *
  * @group For our own tools
  * @example

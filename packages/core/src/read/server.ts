@@ -20,6 +20,8 @@ export function readScheme(text: string): LdapUrl['scheme'] {
     fail('adsi-path', 'This is an ADSI path; for the global catalog, use "ldap://" with port 3268', 0, 2);
   if (scheme) fail('unknown-scheme', 'The scheme must be ldap, ldaps or ldapi', 0, scheme.length);
   if (/^(?:dc|ou?|cn|uid|c|l|st) *=/i.test(text)) fail('missing-scheme', BARE_DN);
+  if (/^\(?[&|!] *\(|^\([\w-]+=/.test(text))
+    fail('missing-scheme', 'This is a filter; in a URL, write ldap://host/DN??sub?(FILTER)');
   fail('missing-scheme', 'The URL must start with "ldap://", "ldaps://" or "ldapi://"');
 }
 
