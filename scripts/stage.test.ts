@@ -1,11 +1,12 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { scratchFolder } from '@ldapurl/testing';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { repositoryOf, stage } from './stage.mjs';
 
 function staged(readme, env = {}) {
-  const root = scratchFolder();
+  const root = mkdtempSync(join(tmpdir(), 'ldapurl-stage-'));
+  onTestFinished(() => rmSync(root, { recursive: true }));
   for (const [path, text] of Object.entries({
     'packages/a/README.md': readme,
     'docs/first.md': '[next](second.md) and [a test](../tests/a.ts)',
