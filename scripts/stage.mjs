@@ -4,7 +4,7 @@ import { dirname, join, posix } from 'node:path';
 
 /** Code is matched too, so that text in it that looks like a link is left alone. */
 const CODE_OR_LINK = /^```[\s\S]*?^```|`[^`]*`|!?\[((?:[^[\]`]|`[^`]*`)*)\]\(([^)#\s]*)(#[^)\s]*)?\)/gm;
-const MANUAL = /^docs\/|^SECURITY\.md$/;
+const MANUAL = /^(?:docs\/.*|SECURITY)\.md$/;
 
 /** The repository that a GitHub workflow runs in. Outside a workflow there is none. */
 export function repositoryOf({ GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: name, GITHUB_SHA: commit = 'HEAD' }) {
@@ -13,7 +13,7 @@ export function repositoryOf({ GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: nam
 
 /**
  * Copies the README of `folder` into `copy`, with each page of the manual that its links reach. A link to any other file,
- * such as a test, goes to the repository, or becomes plain text if there is none.
+ * such as a test or a picture, goes to the repository, or becomes plain text if there is none.
  */
 export function stage({ root, folder, copy, repository }) {
   // The loop also visits the pages that are added while it runs.
@@ -24,13 +24,13 @@ export function stage({ root, folder, copy, repository }) {
       const target = posix.join(posix.dirname(page), path);
       if (!existsSync(join(root, target))) throw new Error(`${page} links to ${path}, which does not exist.`);
       if (MANUAL.test(target)) places.set(target, target);
-      const linkTo = (address) => `${match.slice(0, match.lastIndexOf(']('))}](${address}${anchor})`;
+      const linkTo = (address) => `[${text}](${address}${anchor})`;
       if (places.has(target)) return linkTo(posix.relative(posix.dirname(place), places.get(target)));
       return repository ? linkTo(`${repository.url}/blob/${repository.commit}/${target}`) : text;
     };
-    const content = readFileSync(join(root, page));
+    const content = readFileSync(join(root, page), 'utf8');
     mkdirSync(dirname(join(copy, place)), { recursive: true });
-    writeFileSync(join(copy, place), page.endsWith('.md') ? String(content).replace(CODE_OR_LINK, relink) : content);
+    writeFileSync(join(copy, place), content.replace(CODE_OR_LINK, relink));
   }
 
   const manifest = JSON.parse(readFileSync(join(copy, 'package.json'), 'utf8'));
