@@ -21,6 +21,8 @@ test('a filter that is given as a URL is called a filter', () => {
 
 test.each([
   ['AuthLDAPURL ldap://h:636/o=x SSL', 'on h:636 over TLS.'],
+  ['AuthLDAPURL ldap://h/o=x?uid SSL', 'on h:389 over TLS.'],
+  ['AuthLDAPURL ldaps://h/o=x TLS', 'on h:636 over TLS.'],
   ['AuthLDAPURL "ldap://h/o=x" TLS', 'on h:389 with StartTLS.'],
   ['AuthLDAPURL ldap://h/o=x NONE', 'on h:389.'],
   ['host all all all ldap ldapurl="ldap://h/o=x" ldaptls=1', 'on h:389 with StartTLS.'],

@@ -22,8 +22,9 @@ function standardFilter(written: Written): string | undefined {
 /** The TLS mode that Apache will use. A word such as STARTTLS after the URL overrides `LDAPTrustedMode`. */
 function tlsMode({ url, setting }: Facts, fallback = ''): 'ldaps' | 'starttls' | undefined {
   const word = (/^["']?\s+["']?(NONE|SSL|TLS|STARTTLS)\b/i.exec(setting?.after ?? '')?.[1] ?? fallback).toUpperCase();
-  if (word.endsWith('TLS')) return 'starttls';
-  return word === 'SSL' || url.scheme === 'ldaps' ? 'ldaps' : undefined;
+  // In mod_authnz_ldap, ldaps:// overrides the word after the URL.
+  if (word === 'SSL' || url.scheme === 'ldaps') return 'ldaps';
+  return word.endsWith('TLS') ? 'starttls' : undefined;
 }
 
 const endsInSemicolon = ({ setting }: Pick<Facts, 'setting'>) =>

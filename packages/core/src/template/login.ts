@@ -2,6 +2,7 @@ import { escapeFilterValue } from '@ldapurl/filter';
 import type { Consumer } from '../consumers/index.js';
 import { readAs } from '../consumers/read.js';
 import type { Facts } from '../consumers/types.js';
+import { withDefaults } from '../defaults.js';
 import { attempt, fail } from '../error.js';
 import { format } from '../format.js';
 import { parse } from '../parse.js';
@@ -137,8 +138,11 @@ function fromProgram(text: string, as: Consumer | undefined): (user: string) => 
     scope: consumer.scope?.(facts.url) ?? scope,
     extensions: extensionsOf(facts, subject),
   };
-  const servers = facts.servers.map(
-    ({ scheme, host, port }) => ({ scheme: isSsl ? 'ldaps' : scheme, host, port }) as const,
+  // The default port comes from the URL's own scheme, even if the rest of the line turns TLS on.
+  const servers = facts.servers.map(({ scheme, host, port }) =>
+    isSsl && scheme !== 'ldaps'
+      ? ({ scheme: 'ldaps', host, port: withDefaults({ scheme, port }).port } as const)
+      : { scheme, host, port },
   );
   return (user) => servers.map((server) => ({ ...server, ...shared, filter: login(facts, escapeFilterValue(user)) }));
 }

@@ -75,6 +75,9 @@ test.each([
   ['ldap://a b/o=x??one?(uid={user})', {}, 'ldap://a/o=x??one?(uid=a%5C2a) ldap://b/o=x??one?(uid=a%5C2a)'],
   ['ldap://h/o={o}??one?(uid={user})', { values: { o: '{user}' } }, 'ldap://h/o=%5C7buser%7D??one?(uid=a%5C2a)'],
   ['AuthLDAPURL "ldap://h/o=x?cn?one?none" TLS', {}, 'ldap://h/o=x?cn?one?(cn=a%5C2a)?x-deref=always,!StartTLS'],
+  ['AuthLDAPURL ldap://h/o=x?cn?one?none SSL', {}, 'ldaps://h:389/o=x?cn?one?(cn=a%5C2a)?x-deref=always'],
+  ['AuthLDAPURL ldap://h:1636/o=x?cn?one?none SSL', {}, 'ldaps://h:1636/o=x?cn?one?(cn=a%5C2a)?x-deref=always'],
+  ['AuthLDAPURL ldaps://h/o=x?cn?one?none TLS', {}, 'ldaps://h/o=x?cn?one?(cn=a%5C2a)?x-deref=always'],
   ['ldap://h/o=x??sub?(cn=$username)', { as: 'postgres' }, 'ldap://h/o=x??sub?(cn=a%5C2a)'],
   ['ldap://h/o={o}?cn', { as: 'openshift', values: { o: 'x' } }, 'ldap://h/o=x?cn?sub?(&(objectClass=*)(cn=a%5C2a))'],
 ])('the login URL %j makes its search', (url, options, expected) => {
