@@ -78,3 +78,13 @@ test.each(['x-bindpw=a%2Cx-b', 'x-a=1,plugin', 'StartTLS,e-a=1,1.2.3'])(
     expect(withField(text, 'extensions', `${readFields(text).extensions}, !x-new`)).toBe(`${text},!x-new`);
   },
 );
+
+test.each([
+  ['x-bindpw=a,x-b=1,c', 'x-bindpw=a%2Cx-b=1%2Cc'],
+  ['x-bindpw=a,!StartTLS ', 'x-bindpw=a,!StartTLS'],
+  ['bindname=cn=a,StartTLS ', 'bindname=cn=a,StartTLS'],
+  ['bindname=cn=a, x-bindpw =b,c ', 'bindname=cn=a,x-bindpw=b%2Cc%20'],
+  ['bindname=cn=a,x-plugin=1', 'bindname=cn=a,x-plugin=1'],
+])('the extensions %j are written as %s', (typed, raw) => {
+  expect(withField('ldap://h', 'extensions', typed)).toBe(`ldap://h/????${raw}`);
+});
