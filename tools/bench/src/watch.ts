@@ -63,7 +63,11 @@ async function follow(url: string, ...nodeFlags: string[]) {
   while ((await next()) !== '{"type":"synced"}');
   const stop = async () => {
     child.kill();
-    return (Number((await report).join('')) * 1024) / 1e6;
+    // Warnings may come before the figure.
+    const text = (await report).join('');
+    const [kilobytes] = /^\d+$/m.exec(text) ?? [];
+    ok(kilobytes, `The command reported no peak: ${text}`);
+    return (Number(kilobytes) * 1024) / 1e6;
   };
   return { next, stop };
 }
