@@ -9,7 +9,6 @@ import { mayHoldCredentials, withoutSecrets } from '../paste/hidden.js';
 import { type Subject, subjectsOf } from '../paste/subject.js';
 import { changePart, type Part, sliceOf } from '../read/layout.js';
 import { readUrl } from '../read/url.js';
-import { redact } from '../redact.js';
 import type { LdapUrl, Span } from '../types.js';
 import { findForeignForm, HTML_ESCAPE, withoutHtmlEscapes } from './foreign-forms.js';
 import { lint, lintBindName, lintGuids } from './lint.js';
@@ -155,14 +154,13 @@ function publicFindings(
 }
 
 /** Warns of a label or quotes around the URL, and of placeholders that are still unfilled. */
-function pasteFaults({ input, line, placeholders, consumer }: Subject): Diagnostic[] {
+function pasteFaults({ input, line, placeholders, consumer }: Subject, hidden: Subject): Diagnostic[] {
   const unfilled = placeholders.filter((span) => !consumer.ownPlaceholders?.test(sliceOf(input, span)));
-  const shown = unfilled.length > 0 ? redact(input) : '';
   const faults = unfilled.map((span): Diagnostic => {
     const message =
       'This looks like a placeholder, so it is left as it is; it must be filled in before the URL is used';
     // A password in braces looks like a placeholder, whose `name` would give it away.
-    const fields = shown.includes(sliceOf(input, span)) ? span : { offset: span.offset, length: span.length };
+    const fields = hidden.written.includes(sliceOf(input, span)) ? span : { offset: span.offset, length: span.length };
     return { severity: 'warning', code: 'placeholder', message, ...fields };
   });
   if (line.kind !== 'padded') return faults;
@@ -205,7 +203,7 @@ export function checkSubject(subject: Subject, options: CheckOptions): { url?: L
   const weighed = weigh(faults, subject, read).map((fault) =>
     withCharacter({ ...fault, ...subject.locate(fault) }, subject, hidden),
   );
-  const syntax = [...pasteFaults(subject), ...weighed];
+  const syntax = [...pasteFaults(subject, hidden), ...weighed];
   const mended = syntax.some(({ code }) => code !== 'placeholder') && withSuggestion(suggest(source));
   const isRefused = (fault: Diagnostic) =>
     options.strict && !(fault.code === 'placeholder' && /^\$\w+$/.test(sliceOf(subject.input, fault)));
