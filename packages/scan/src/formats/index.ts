@@ -40,11 +40,11 @@ export interface Format {
 const endings = (list: string, others = '$^') => new RegExp(`\\.(?:${list.replaceAll(' ', '|')})$|${others}`, 'i');
 const CODE =
   'c cc cpp cxx h hpp cs fs vb vbs java kt kts scala groovy gradle clj go rs swift m js mjs cjs jsx ts mts cts tsx vue svelte py pyi rb php jsp aspx? pp pl pm t lua tcl r ex exs erl hs dart sql ps1 psm1 bat cmd m4 ac am mk map';
+const CODE_FILE = new RegExp(String.raw`\.(?:${CODE.replaceAll(' ', '|')})$`);
 const TEST_CODE = new RegExp(
-  String.raw`(?:^test_.*|^conftest|[._-](?:tests?|spec)|[a-z\d](?:Tests?|IT|Spec))\.(?:${CODE.replaceAll(' ', '|')})$`,
+  String.raw`(?:^test_.*|^conftest|[._-](?:tests?|spec)|[a-z\d](?:Tests?|IT|Spec))${CODE_FILE.source}`,
 );
 const TEST_FOLDER = /^(?:tests?|spec|__tests__)$/i;
-const CODE_FILE = new RegExp(String.raw`\.(?:${CODE.replaceAll(' ', '|')})$`);
 const TESTS: Format = {
   names: TEST_CODE,
   read: (text) => Array.from(readProse(text, true), (value) => ({ ...value, isFixture: true })),
